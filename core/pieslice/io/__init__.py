@@ -1,0 +1,1 @@
+"""Files: SEG-Y, SU, SEG-2, picks, recipes and steering cubes. Private."""
