@@ -1,0 +1,1 @@
+"""Where the traces are: gathers, positions and cube grids. Private."""

@@ -1,0 +1,110 @@
+"""The grid of a cube or a section: which trace lies in which bin, and how large bins are."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pieslice import limits
+from pieslice.arrays import Array
+from pieslice.geometry.positions import map_points
+from pieslice.io.headers import Headers
+
+SECTION_WORDS = {"cdp": "CDP", "xline": "Crossline", "iline": "Inline"}
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """A section is a grid of one inline."""
+
+    traces: Array
+    """The trace in each bin, counted from 0 in the file; −1 where there is none."""
+    inlines: Array
+    crosslines: Array
+    across: str = "Crossline"
+    """What the numbers along an inline are called."""
+
+    @staticmethod
+    def of_cube(inline: Array, crossline: Array, usable: Array) -> "Grid":
+        """Bin the `usable` traces. Where two share a bin, the first has it."""
+        numbers = np.flatnonzero(usable)
+        (rows, inlines), (columns, crosslines) = _axis(inline[numbers]), _axis(crossline[numbers])
+        limits.require(
+            len(inlines) * len(crosslines),
+            min(limits.CUBE_BINS, 20 * limits.grid_limit(len(numbers))),
+            f"bins for {len(numbers)} traces",
+            "An inline or crossline number is probably wild, or they are in other words: "
+            "say where (--iline-byte, --xline-byte).",
+        )
+        traces = np.full((len(inlines), len(crosslines)), -1, np.int64)
+        traces[rows[::-1], columns[::-1]] = numbers[::-1]
+        return Grid(traces, np.array(inlines), np.array(crosslines))
+
+    @staticmethod
+    def of_section(words: dict[str, Array]) -> "Grid":
+        """Order the traces by the first of `words` that counts them, or else as they come."""
+        for name, values in words.items():
+            columns, numbers = _axis(values)
+            if len(numbers) <= 2 * len(values) and len(np.unique(values)) == len(values):
+                traces = np.full((1, len(numbers)), -1, np.int64)
+                traces[0, columns] = np.arange(len(values))
+                return Grid(traces, np.ones(1, int), np.array(numbers), SECTION_WORDS[name])
+        order = np.arange(len(words["cdp"]))
+        return Grid(order[None], np.ones(1, int), order + 1, "Trace")
+
+    def bin_size(
+        self, headers: Headers, live: Array, metres: float
+    ) -> tuple[float | None, float | None]:
+        """Metres along an inline and between inlines, from the headers of the first traces."""
+        rows, columns = np.nonzero((self.traces >= 0) & (self.traces < len(headers)))
+        keep = live[self.traces[rows, columns]]
+        rows, columns = rows[keep], columns[keep]
+        if len(rows) < 2:
+            return None, None
+        chosen = Headers(
+            headers.raw[self.traces[rows, columns]], headers.order, headers.moved, headers.extended
+        )
+        numbers = np.stack([self.inlines[rows], self.crosslines[columns]], axis=1)
+        for prefix in ("cdp", "s", "g"):
+            stored = np.stack([chosen[prefix + "x"], chosen[prefix + "y"]], axis=1)
+            if (stored == numbers).all() or (stored == numbers[:, ::-1]).all():
+                continue  # The words hold line numbers, not coordinates.
+            (points,) = map_points(chosen, (prefix,), metres) or [np.zeros((1, 2))]
+            if np.ptp(points, axis=0).any():
+                found = (
+                    _steps(points, rows, columns)
+                    if np.ptp(rows)
+                    else (_step(points, columns), None)
+                )
+                if found[0]:
+                    return found
+        return None, None
+
+
+def _axis(numbers: Array) -> tuple[Array, range]:
+    """Each number's place on the evenly stepped axis that holds them all, and that axis."""
+    distinct = np.unique(numbers).astype(np.int64)
+    step = int(np.gcd.reduce(np.diff(distinct))) or 1
+    first = int(distinct[0])
+    return (numbers.astype(np.int64) - first) // step, range(first, int(distinct[-1]) + 1, step)
+
+
+def _step(points: Array, columns: Array) -> float | None:
+    """The distance between neighbours on a line that may bend."""
+    stride = max(1, min(8, len(points) // 4))  # Over several traces, rounding averages out.
+    each = np.hypot(*(points[stride:] - points[:-stride]).T) / (
+        columns[stride:] - columns[:-stride]
+    )
+    usual = np.median(each)
+    near = each[np.abs(each - usual) <= 0.1 * usual]
+    return float(f"{near.mean():.4g}") if usual > 0 and len(near) > len(each) / 2 else None
+
+
+def _steps(points: Array, rows: Array, columns: Array) -> tuple[float | None, float | None]:
+    """The bin size, if the points lie on a plane grid."""
+    design = np.stack([columns, rows, np.ones(len(rows))], axis=1)
+    solution = np.linalg.lstsq(design, points - points[0], rcond=None)[0]
+    dx, dy = np.hypot(*solution[:2].T)
+    misfit = np.median(np.hypot(*(points - points[0] - design @ solution).T))
+    if not misfit < 0.5 * min(dx, dy):
+        return None, None
+    return float(f"{dx:.4g}"), float(f"{dy:.4g}")

@@ -1,0 +1,76 @@
+"""Tell gathers, sections and cubes apart from the first few thousand trace headers."""
+
+from typing import Literal
+
+import numpy as np
+
+from pieslice.arrays import Array
+from pieslice.geometry.gathers import choose_key, distinct_share, key_values
+from pieslice.io.headers import WORDS, Headers, Place, word_at
+
+Kind = Literal["gathers", "section", "cube"]
+
+_STACKED = 4
+# Where other programs put the inline and crossline numbers.
+_OTHER_PLACES = ((9, 21), (5, 21), (181, 185), (221, 21), (17, 21), (17, 25), (9, 13), (17, 13))
+
+
+def recognise(headers: Headers, sorting: int) -> Kind:
+    """What kind of data the headers of these live traces describe."""
+    standard = _is_grid(headers["iline"], headers["xline"])
+    if _has_offsets(headers, sorting, standard):
+        return "gathers"
+    if standard:
+        return "cube"
+    moving = _midpoints_move(headers)
+    numbered = np.ptp(headers["tracf"]) > 0 and distinct_share(headers["fldr"]) < 0.5
+    if numbered and sorting != _STACKED and not moving:
+        return "gathers"  # Field records with no geometry: only their channels are numbered.
+    if line_places(headers):
+        return "cube"
+    counted = any(distinct_share(headers[name]) > 0.9 for name in ("cdp", "iline", "xline"))
+    return (
+        "section" if len(headers) > 1 and (counted or moving or sorting == _STACKED) else "gathers"
+    )
+
+
+def standard_places(headers: Headers) -> tuple[Place, Place]:
+    """Where the inline and crossline numbers should be, by the standard, the file or the user."""
+    return headers.moved.get("iline", WORDS["iline"]), headers.moved.get("xline", WORDS["xline"])
+
+
+def line_places(headers: Headers) -> tuple[Place, Place] | None:
+    """The first pair of the usual places whose numbers make a grid."""
+    others = [(word_at(inline), word_at(crossline)) for inline, crossline in _OTHER_PLACES]
+    for inline, crossline in (standard_places(headers), *others):
+        if _is_grid(headers.at(inline), headers.at(crossline)):
+            return inline, crossline
+    return None
+
+
+def _is_grid(inline: Array, crossline: Array) -> bool:
+    lines = [len(np.unique(numbers)) for numbers in (inline, crossline)]
+    crossing = min(lines) > 1 and len(inline) >= 1.5 * max(lines)
+    return crossing and distinct_share(inline, crossline) > 0.9
+
+
+def _has_offsets(headers: Headers, sorting: int, on_grid: bool) -> bool:
+    """Whether traces that belong together lie at different distances from their source."""
+    source, receiver = headers.point("s"), headers.point("g")
+    reach = receiver - source
+    # A stack may keep its position in either pair of words alone.
+    paired = receiver.any() and (source.any() or (sorting != _STACKED and not on_grid))
+    offsets = [headers["offset"], *(np.round(reach, 3).T if paired else ())]
+    if not any(np.ptp(column) for column in offsets):
+        return False
+    one_per_bin = on_grid or distinct_share(headers["cdp"]) == 1
+    if sorting == _STACKED and one_per_bin and _midpoints_move(headers):
+        return False
+    return distinct_share(key_values(headers, choose_key(headers, sorting)), *offsets) > (
+        0.3 if one_per_bin else 0.1
+    )
+
+
+def _midpoints_move(headers: Headers) -> bool:
+    points = (headers.point(prefix) for prefix in ("cdp", "s", "g"))
+    return any(distinct_share(*point.T) > 0.5 and np.ptp(point) > 0 for point in points)

@@ -1,0 +1,158 @@
+"""Fit a gather's traces to an even grid, one receiver line and one side of the source at a time."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pieslice import limits
+from pieslice.arrays import Array
+
+FEWEST_TRACES = 4
+"""A line with fewer has no dip to speak of."""
+_FEWEST_ON_A_SIDE = 6
+_SCATTERED = 0.05
+_EXACT = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """Where each trace of a gather is, and how that is known."""
+
+    x: Array
+    in_metres: bool = True
+    """False where x only counts traces."""
+    line: Array | None = None
+    """Each trace's receiver line, where there are several."""
+    origin: str = "given"
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """Live traces that are transformed together, in order of position."""
+
+    rows: Array
+    """Their places in the gather."""
+    x: Array
+    """Their positions, in grid steps from the panel's first grid point."""
+    slots: Array
+    """Their nearest grid points."""
+
+    @property
+    def width(self) -> int:
+        """Grid points from the first trace to the last."""
+        return int(self.slots[-1]) + 1
+
+
+@dataclass(frozen=True, eq=False)
+class Spread:
+    """A gather's panels, on grids of one spacing."""
+
+    dx: float
+    panels: tuple[Panel, ...]
+    gaps: int = 0
+    doubled: int = 0
+    scatter: float = 0.0
+    """RMS distance of the traces from their grid points, as a share of dx."""
+    left_out: int = 0
+    """Live traces on lines too short to filter."""
+
+    @property
+    def uneven(self) -> bool:
+        """Whether an FFT, which needs a trace at every grid point, would suffer."""
+        return self.gaps > 0 or self.scatter > _SCATTERED
+
+    def require_compact(self) -> None:
+        """Refuse a grid that one wild position has blown up."""
+        for panel in self.panels:
+            limits.require(
+                panel.width,
+                limits.grid_limit(len(panel.rows)),
+                f"grid positions, {self.dx:g} m apart, for {len(panel.rows)} traces",
+                "An offset or coordinate is probably wild: mend it, or take positions from "
+                "elsewhere (--positions offsets, or --positions channels with --dx).",
+            )
+
+    @staticmethod
+    def fit(placement: Placement, live: Array) -> "Spread":
+        """Find the spacing and the panels of the live traces."""
+        x = placement.x
+        groups = [rows for rows in _sides(placement, live) if x[rows[-1]] > x[rows[0]]]
+        if not groups:
+            return Spread(1.0, (), left_out=int(live.sum()))
+        # Sides vote on the spacing by their number of traces.
+        each = [spacing(x[rows]) for rows in groups]
+        dx = float(
+            np.quantile(np.repeat(each, [len(rows) for rows in groups]), 0.5, method="lower")
+        )
+        panels = tuple(_panel(rows, x[rows] / dx) for rows in groups)
+        used = sum(len(panel.rows) for panel in panels)
+        filled = sum(1 + np.count_nonzero(np.diff(panel.slots)) for panel in panels)
+        misfit = np.concatenate([panel.x - panel.slots for panel in panels])
+        return Spread(
+            dx,
+            panels,
+            gaps=int(sum(panel.width for panel in panels) - filled),
+            doubled=int(used - filled),
+            scatter=float(np.sqrt(np.mean(misfit**2))),
+            left_out=int(live.sum()) - used,
+        )
+
+
+def _sides(placement: Placement, live: Array) -> list[Array]:
+    x = placement.x
+    line = np.zeros(len(x), int) if placement.line is None else placement.line
+    sides = []
+    for number in np.unique(line[live]):
+        rows = np.flatnonzero(live & (line == number))
+        rows = rows[np.argsort(x[rows], kind="stable")]
+        # Waves leave the source both ways, so each side has its own dips and its own grid.
+        left = int(np.searchsorted(x[rows], 0))
+        if min(left, len(rows) - left) >= _FEWEST_ON_A_SIDE:
+            sides += [rows[:left], rows[left:]]
+        elif len(rows) >= FEWEST_TRACES:
+            sides.append(rows)
+    return sides
+
+
+def _panel(rows: Array, steps: Array) -> Panel:
+    steps = steps - steps[0]
+    steps -= np.angle(np.exp(2j * np.pi * steps).sum()) / (2 * np.pi)
+    slots = np.rint(np.minimum(steps, 2**60)).astype(np.int64)
+    counted = np.rint(np.minimum(np.diff(steps), 2**40)).astype(np.int64)
+    # Where the spacing drifts, neighbours would share a point: count step by step instead.
+    if counted.all() and not np.diff(slots).all():
+        slots = np.concatenate([[0], np.cumsum(counted)])
+        steps -= np.mean(steps - slots)
+    return Panel(rows, steps - slots[0], slots - slots[0])
+
+
+def spacing(x: Array) -> float:
+    """The step of the grid that sorted positions lie on, or near."""
+    steps = np.diff(x)
+    real = steps[steps > 0.05 * np.quantile(steps[steps > 0], 0.75, method="lower")]
+    usual = float(np.quantile(real, 0.5, method="lower"))
+    if real.max() > limits.grid_limit(len(x)) * usual:
+        return tidy(usual)
+
+    def grid(step: float) -> Array:
+        return np.concatenate([[0], np.cumsum(np.rint(steps / step))])
+
+    fits = [line_fit(grid(usual), x), line_fit(np.arange(len(x), dtype=float), x)]
+    finest = grid(real.min())
+    if finest[-1] <= 5 * len(x) and (fine := line_fit(finest, x))[1] < _EXACT * fine[0]:
+        fits.append(fine)
+    step, misfit = min(fits, key=lambda fit: max(fit[1] / fit[0], _EXACT))
+    return tidy(step if misfit < 0.5 * step else usual)
+
+
+def line_fit(slots: Array, x: Array) -> tuple[float, float]:
+    """The slope of x against `slots`, and the RMS of what is left."""
+    u, v = slots - slots.mean(), x - x.mean()
+    slope = float((u * v).sum() / (u * u).sum())
+    return slope, float(np.sqrt(np.mean((v - slope * u) ** 2)))
+
+
+def tidy(value: float) -> float:
+    """`value` without the dust that arithmetic leaves."""
+    return float(f"{value:.9g}")

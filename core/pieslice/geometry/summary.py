@@ -1,0 +1,82 @@
+"""A survey's geometry in words, for the command line and the window alike."""
+
+import numpy as np
+
+from pieslice.data import Gather
+from pieslice.errors import PiesliceError
+from pieslice.geometry.spread import FEWEST_TRACES
+from pieslice.geometry.survey import Survey
+from pieslice.io import samples
+
+
+def survey_lines(survey: Survey) -> list[tuple[str, str]]:
+    """Labels and facts."""
+    source, reader = survey.source, survey.reader
+    stored = source.format
+    if source.format in ("SEG-Y", "SU"):
+        order = "big" if source.layout.order == ">" else "little"
+        stored += f", {samples.describe(source.layout.code)}, {order}-endian"
+    unit = "m" if reader.reading.domain == "depth" else "ms"
+    if survey.kind == "gathers":
+        count = len(survey.index)
+        held = f"{count} gather{'s' * (count > 1)} by {survey.index.key}"
+    elif survey.kind == "section":
+        numbers = survey.grid.crosslines
+        held = f"a section, {survey.grid.across} {numbers[0]} to {numbers[-1]}"
+    else:
+        inlines, crosslines = survey.grid.inlines, survey.grid.crosslines
+        held = (
+            f"a cube of {len(inlines)} inlines ({inlines[0]} to {inlines[-1]}) × "
+            f"{len(crosslines)} crosslines ({crosslines[0]} to {crosslines[-1]})"
+        )
+    return [
+        ("Format", stored),
+        (
+            "Traces",
+            f"{source.count}, of {source.layout.samples} samples at {reader.dt * 1000:.9g} {unit}",
+        ),
+        ("Holds", held),
+    ]
+
+
+def spacing_text(survey: Survey, gather: Gather | None) -> str:
+    """The spacing, where it comes from, and how even it is."""
+    reader = survey.reader
+    if gather is None or survey.kind != "gathers":
+        if reader.dx is None:
+            return "unknown"
+        size = f"{reader.dx:g} × {reader.dy:g}" if survey.kind == "cube" else f"{reader.dx:g}"
+        return f"{size} m, {'typed' if reader.reading.dx else 'from coordinates'}"
+    if gather.dx is None:
+        return "unknown"
+    spread, placed = gather._spread, gather._placement
+    parts = [f"{gather.dx:.5g} m", "typed" if placed.origin == "typed" else f"from {placed.origin}"]
+    if reader.feet and placed.origin != "typed":
+        parts[-1] += " in feet"
+    if placed.line is not None:
+        parts.append(f"{len(np.unique(placed.line[gather.live]))} receiver lines")
+    if spread.scatter >= 0.005:
+        parts.append(f"scatter {spread.scatter:.0%}")
+    counted = {
+        "missing": spread.gaps,
+        "doubled": spread.doubled,
+        "dead or auxiliary": (~gather.live).sum(),
+    }
+    return ", ".join(parts + [f"{count} {what}" for what, count in counted.items() if count])
+
+
+def gather_warnings(survey: Survey, gather: Gather) -> list[str]:
+    """What is doubtful about one gather's geometry, and about the size of the others."""
+    warnings = list(gather._placement.warnings)
+    if gather.x is None:
+        warnings.append("The headers give no trace spacing; the F-K filter needs it (--dx).")
+    try:
+        gather._spread.require_compact()
+    except PiesliceError as error:
+        warnings.append(str(error))
+    if small := int((survey.index.sizes < FEWEST_TRACES).sum()):
+        warnings.append(
+            f"Gathers with fewer than {FEWEST_TRACES} traces pass the F-K filter unchanged: "
+            f"{small} of {len(survey.index)} here. If they are split wrongly: --gather-key."
+        )
+    return warnings
