@@ -1,0 +1,125 @@
+"""What every filter is: frozen settings, and a pure function of them and the data.
+
+A new filter subclasses `Filter` or `LineFilter`, declares its settings, and is named in
+`registry.py`. Its flags, panel and recipe entry follow from the settings.
+"""
+
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from pieslice.arrays import Array
+from pieslice.data import Cube, Gather
+from pieslice.errors import PiesliceError
+from pieslice.settings import Settings, setting
+from pieslice.work import Work
+
+WHOLE = 2**40
+"""A reach that takes in the whole axis."""
+
+Reach = tuple[int, int, int]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Filter(Settings):
+    """The base of all filters. Subclassing it outside Pieslice is not supported."""
+
+    _name: ClassVar[str]
+    """The command, and the name in recipes."""
+    _title: ClassVar[str]
+    _summary: ClassVar[str]
+    _kinds: ClassVar[tuple[str, ...]] = ("section", "cube")
+    _either: ClassVar[tuple[str, ...]] = ()
+    """Settings of which the command line takes only one."""
+
+    skip: bool = setting(False, "Skip", "Switch this filter off: its input passes unchanged.")
+
+    def _require_kind(self, kind: str) -> None:
+        if kind not in self._kinds:
+            found = "gathers" if kind == "gathers" else f"a {kind}"
+            instead = "fk or enhance" if kind == "gathers" else "fk, enhance or median"
+            raise PiesliceError(
+                f"{self._title} works on a stacked {' or '.join(self._kinds)}, and this data is "
+                f"{found}. Use {instead}, or say what the data is (--kind)."
+            )
+
+    def _on_gather(self, gather: Gather, work: Work) -> Array:
+        """The filtered samples, in a new array."""
+        raise NotImplementedError
+
+    def _on_cube(self, cube: Cube, work: Work) -> Array:
+        """The filtered samples, in a new array. Bins that are not live may hold anything."""
+        raise NotImplementedError
+
+    def _reach(self, dt: float) -> Reach:
+        """How many inlines, crosslines and samples away the input affects an output sample."""
+        raise NotImplementedError
+
+    def _is_local(self) -> bool:
+        """False where `_reach` is only as far as the input matters much."""
+        return True
+
+    def _copies(self) -> float:
+        """Roughly how many times its input's size the filter needs in memory, output included."""
+        return 2
+
+    def _files(self) -> tuple[str, ...]:
+        """Files that the filter reads."""
+        return ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class LineFilter(Filter):
+    """A 2-D filter. It takes a cube one line at a time."""
+
+    along: Literal["inline", "crossline"] = setting(
+        "inline", "Along", "Which lines of a cube are filtered, each as a section.", group="Cube"
+    )
+
+    @property
+    def _axis(self) -> int:
+        return int(self.along == "crossline")
+
+    def _require_kind(self, kind: str) -> None:
+        super()._require_kind(kind)
+        if kind == "section" and self._axis:
+            raise PiesliceError(
+                "A section has no crosslines. Filter it along the inline (--along)."
+            )
+
+    def _line_reach(self, dt: float) -> tuple[int, int]:
+        """The reach in traces and in samples."""
+        return WHOLE, WHOLE
+
+    def _reach(self, dt: float) -> Reach:
+        traces, samples = self._line_reach(dt)
+        return (0, traces, samples) if self.along == "inline" else (traces, 0, samples)
+
+    def _line_of(self, cube: Cube, index: int) -> Gather:
+        """One line of a cube, as a gather whose x is zero at the cube's first trace."""
+        axis = self._axis
+        cut = (index, slice(None)) if axis == 0 else (slice(None), index)
+        step = (cube.dx, cube.dy)[axis]
+        count = cube.live.shape[1 - axis]
+        line = Gather(
+            cube.samples[cut],
+            dt=cube.dt,
+            x=None if step is None else step * (cube._corner[1 - axis] + np.arange(count)),
+            t0=cube.t0,
+            number=int(cube._line_numbers[axis][index]),
+        )
+        line.live = cube.live[cut]
+        return line
+
+    def _on_cube(self, cube: Cube, work: Work) -> Array:
+        output = cube.samples.copy()
+        lines = output.swapaxes(0, self._axis)
+        wanted = range(len(lines))[cube._wanted[self._axis]]
+
+        def one(index: int) -> None:
+            lines[index] = self._on_gather(self._line_of(cube, index), alone)
+
+        alone = Work(work.threads if len(wanted) == 1 else 1, work.stop, warnings=work.warnings)
+        work.run(one, wanted, report=True)
+        return output

@@ -1,0 +1,1 @@
+"""The 2-D F-K filter. Start reading at ``filter.py``. Private."""
