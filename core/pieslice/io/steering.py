@@ -1,0 +1,96 @@
+"""Steering cubes: dips in milliseconds per trace, stored as seismic traces.
+
+Each trace of the data has two in the steering cube, side by side and with its header. The first
+(offset word 1) is the dip along an inline, and the second (offset word 2) that along a
+crossline. SEG-Y states the format's version in its text header; SU and .npy are version 1.
+"""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from pieslice.arrays import Array
+from pieslice.data import Cube
+from pieslice.errors import PiesliceError, reading
+from pieslice.io.formats import open_source
+from pieslice.io.headers import TEXT_HEADER
+from pieslice.io.sinks import Sink, sink_for, text_header
+from pieslice.io.source import Source
+
+VERSION = 1
+_MARK = "STEERING CUBE, VERSION"
+_TEXT = f"""{_MARK} {VERSION}
+SAMPLES ARE DIPS IN MS PER TRACE, POSITIVE WHERE TIME GROWS WITH LINE NUMBER
+OFFSET WORD 1: ALONG AN INLINE. OFFSET WORD 2: ALONG A CROSSLINE"""
+_PIECE = 2048
+
+
+def steering_sink(target: Path, source: Source, dt: float, *, feet: bool) -> Sink:
+    """A sink for the dips of `source`."""
+    sink = sink_for(target, source, 2 * source.count, dt, feet=feet)
+    is_segy = sink.head and sink.new.header_size
+    return replace(sink, head=text_header(_TEXT) + sink.head[TEXT_HEADER:]) if is_segy else sink
+
+
+def write_dips(sink: Sink, traces: Array, records: Array, dips: Array) -> None:
+    """Write the dips (2 × traces × samples) of the input's `traces`, whose `records` are given."""
+    paired = np.repeat(records, 2, axis=0)
+    sink.old.headers(paired)["offset"] = np.tile([1, 2], len(traces))
+    values = dips.swapaxes(0, 1).reshape(len(paired), -1)
+    sink.write(_pairs(traces), sink.encode(paired, values))
+
+
+def read_dips(path: Path, cube: Cube) -> Array:
+    """The dips that belong to `cube`, which may be a block of its file: 2 × the cube's shape."""
+    stored = _Npy(path) if path.suffix.lower() == ".npy" else _Traces(path)
+    traces, length = cube._whole
+    if stored.shape != (2 * traces, length):
+        raise PiesliceError(
+            f"{path.name} is not a steering cube of this data, which would be {2 * traces} traces × "
+            f"{length} samples; it is {' × '.join(map(str, stored.shape))}. Make one with pieslice dips."
+        )
+    times = slice(cube._corner[2], cube._corner[2] + cube.samples.shape[2])
+    dips = np.zeros((2, cube.live.size, cube.samples.shape[2]), np.float32)
+    bins = np.flatnonzero(cube.live)
+    for piece in (bins[start : start + _PIECE] for start in range(0, len(bins), _PIECE)):
+        values = stored.rows(_pairs(cube._traces.ravel()[piece]))[:, times]
+        if not np.isfinite(values).all():
+            raise PiesliceError(f"{path.name} holds NaN or infinite dips. Make it again.")
+        dips[0, piece], dips[1, piece] = values[::2], values[1::2]
+    return dips.reshape(2, *cube.samples.shape)
+
+
+def _pairs(traces: Array) -> Array:
+    return (2 * traces[:, None] + (0, 1)).ravel()
+
+
+class _Traces:
+    def __init__(self, path: Path) -> None:
+        self._source = source = open_source(path)
+        self.shape: tuple[int, ...] = source.count, source.layout.samples
+        mark = re.search(rf"{_MARK} (\d+)", source.text)
+        if source.format != "SU" and not mark:
+            raise PiesliceError(f"{path.name} is not a steering cube. Make one with pieslice dips.")
+        if mark and int(mark[1]) > VERSION:
+            raise PiesliceError(
+                f"{path.name} is a steering cube of version {mark[1]}, from a newer Pieslice. "
+                "Upgrade, or make it again."
+            )
+
+    def rows(self, indices: Array) -> Array:
+        return self._source.layout.decode(self._source.records(indices))
+
+
+class _Npy:
+    def __init__(self, path: Path) -> None:
+        try:
+            with reading(path):
+                self._array = np.load(path, mmap_mode="r")
+            self.shape = self._array.astype(np.float32, casting="same_kind", copy=False).shape
+        except (ValueError, EOFError, TypeError, AttributeError) as error:
+            raise PiesliceError(f"{path.name} is no array of dips. Make it again.") from error
+
+    def rows(self, indices: Array) -> Array:
+        return np.asarray(self._array[indices])

@@ -1,0 +1,1 @@
+"""Filters for sections and cubes. Private."""
