@@ -1,0 +1,161 @@
+"""The functions of the public interface."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pieslice import chain
+from pieslice.arrays import Array, box_of
+from pieslice.batch.export import Destination
+from pieslice.batch.export import export as export_survey
+from pieslice.data import Cube, Gather
+from pieslice.errors import PiesliceError, SettingError
+from pieslice.filter import Filter
+from pieslice.fk.filter import FK
+from pieslice.fk.spectra import Spectra, spectra_of, whole_transform
+from pieslice.fk.suggest import propose
+from pieslice.geometry.reader import Block
+from pieslice.geometry.reading import Reading
+from pieslice.geometry.survey import survey_of
+from pieslice.io.formats import Paths, open_source
+from pieslice.recipe import Recipe, as_filters
+from pieslice.work import Work, thread_count
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """Float32 arrays of the input's shape, which add up to it."""
+
+    output: Array
+    difference: Array
+    warnings: tuple[str, ...]
+
+
+def apply(
+    filters: Filter | Sequence[Filter],
+    data: Gather | Cube | ArrayLike,
+    *,
+    dt: float | None = None,
+    dx: float | None = None,
+    bad_values: Literal["fix", "notify", "continue"] = "fix",
+    threads: int | None = None,
+) -> Result:
+    """Run one filter, or a chain of them, on data in memory.
+
+    A plain array needs its sample interval `dt` in seconds, and for the F-K filter its trace
+    spacing `dx` in metres. It is traces × samples, or inlines × crosslines × samples.
+
+    Examples
+    --------
+    >>> traces = np.random.default_rng(0).standard_normal((48, 500))
+    >>> result = apply(FK(v1=100, v2=1300, f1=0, f2=60), traces, dt=0.002, dx=5)
+    >>> np.allclose(result.output + result.difference, traces, atol=1e-5)
+    True
+    """
+    steps, policy = as_filters(filters), Reading(bad_values=bad_values).bad_values
+    if isinstance(data, Gather | Cube):
+        if dt is not None or dx is not None:
+            raise SettingError(
+                "A Gather or Cube has its own dt and dx. Give them only with an array."
+            )
+        return _applied(steps, data, data.samples.shape, policy, threads)
+    if dt is None:
+        raise SettingError("An array needs its sample interval: give dt, in seconds.")
+    stacked = np.ndim(data) == 3 or any("gathers" not in step._kinds for step in steps)
+    return _applied(
+        steps, (Cube if stacked else Gather)(data, dt=dt, dx=dx), np.shape(data), policy, threads
+    )
+
+
+def _applied(
+    steps: Sequence[Filter],
+    data: Gather | Cube,
+    shape: tuple[int, ...],
+    policy: str,
+    threads: int | None,
+) -> Result:
+    kind = "gathers" if isinstance(data, Gather) else "cube" if len(data.samples) > 1 else "section"
+    for step in chain.active(steps):
+        step._require_kind(kind)
+    work = Work(thread_count(threads))
+    before, after = chain.run(steps, data, policy, work)
+    if before is not data.samples:
+        work.warn(chain.bad_values_warning(chain.count_bad(data.samples, data.live), policy))
+    removed = chain.difference(before, after)
+    return Result(np.array(after).reshape(shape), removed.reshape(shape), tuple(work.warnings))
+
+
+def spectra(fk: FK, gather: Gather) -> Spectra:
+    """The F-K spectrum of a gather as `fk` sees it, and what its mute leaves."""
+    transform = whole_transform(fk, chain.mended(gather, "fix"), Work())
+    if transform is None:
+        raise PiesliceError("The gather has too few live traces for a spectrum. Give a larger one.")
+    return spectra_of(fk, transform)
+
+
+def suggest(gather: Gather) -> FK | None:
+    """A filter whose fan covers the gather's slow linear noise; None where there is none."""
+    return propose(chain.mended(gather, "fix"), FK(), Work())
+
+
+class SeismicFile:
+    """A SEG-Y, SU or SEG-2 file, or several single-shot files as one line.
+
+    Only headers are read until a gather or the cube is asked for. Nothing needs closing.
+    """
+
+    def __init__(self, paths: Paths, reading: Reading | None = None) -> None:
+        self._survey = survey = survey_of(open_source(paths), reading or Reading(), Work())
+        self.kind: Literal["gathers", "section", "cube"] = survey.kind
+        self.traces: int = survey.source.count
+        self.samples: int = survey.source.layout.samples
+        self.dt: float = survey.reader.dt
+        self.gathers: int = len(survey.index) if survey.kind == "gathers" else 0
+        self.warnings: tuple[str, ...] = survey.warnings
+
+    def gather(self, index: int = 0) -> Gather:
+        """One gather, with its traces in file order. `index` counts from 0."""
+        if not 0 <= index < len(self._survey.index):
+            raise SettingError(f"The index must be from 0 to {self.gathers - 1}, not {index}.")
+        return self._survey.gather(index)
+
+    def cube(self) -> Cube:
+        """All of a stacked cube or section."""
+        survey = self._survey
+        return survey.reader.cube(Block.of(survey.grid, box_of(survey.shape)))
+
+
+def export(
+    recipe: Recipe | Filter | Sequence[Filter],
+    source: Paths,
+    target: str | PathLike[str],
+    *,
+    difference: str | PathLike[str] | None = None,
+    overwrite: bool = False,
+    threads: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> tuple[str, ...]:
+    """Filter a whole file into `target`, whose ending picks the format, and return the warnings.
+
+    `progress` is called with the share that is done; an exception from it stops the export.
+    The recipe is written beside the output.
+    """
+    if not isinstance(recipe, Recipe):
+        recipe = Recipe(as_filters(recipe))
+    to = Destination(
+        output=Path(target),
+        difference=None if difference is None else Path(difference),
+        overwrite=overwrite,
+        scheduler=scheduler,
+    )
+    work = Work(thread_count(threads))
+    survey = survey_of(open_source(source), recipe.reading, work)
+    if progress:
+        work.progress = lambda done, total: progress(done / total)
+    return tuple(export_survey(survey, recipe.filters, to, work))

@@ -1,0 +1,1 @@
+"""Read, filter and write a whole survey, on threads or on a cluster. Private."""

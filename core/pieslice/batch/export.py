@@ -1,0 +1,172 @@
+"""Filter a whole survey into files."""
+
+import re
+from collections.abc import Generator, Iterable, Sequence
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from pieslice import chain
+from pieslice.arrays import box_of
+from pieslice.batch import blocks
+from pieslice.batch.tasks import Job, Outcome, Task, tasks_of
+from pieslice.errors import PiesliceError, SettingError, writing
+from pieslice.filter import Filter
+from pieslice.geometry.survey import Survey
+from pieslice.io.atomic import check_targets, replacing
+from pieslice.io.recipes import anchored, load_with_notes, recipe_text
+from pieslice.io.sinks import format_of, sink_for
+from pieslice.io.steering import steering_sink
+from pieslice.poststack.median import Dips
+from pieslice.recipe import Recipe
+from pieslice.version import __version__
+from pieslice.work import Work
+
+_GATHER_MEMORY = 12
+"""An F-K filter holds about this many copies of a gather."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Destination:
+    """Where an export goes, and what part of the survey."""
+
+    output: Path
+    difference: Path | None = None
+    gathers: Sequence[int] | None = None
+    """Places in the file, from 0. None is all."""
+    overwrite: bool = False
+    scheduler: str | None = None
+    with_recipe: bool = True
+    also_read: tuple[Path, ...] = ()
+    """Picks and the like, which must not be overwritten either."""
+
+    def __post_init__(self) -> None:
+        for path in self.data:
+            format_of(path)
+
+    @property
+    def data(self) -> list[Path]:
+        """The seismic files to write."""
+        return [self.output, *([self.difference] if self.difference else [])]
+
+    @property
+    def recipe(self) -> Path:
+        """The recipe that is written beside the output."""
+        return self.output.with_name(self.output.name + ".recipe.json")
+
+    def in_the_way(self) -> list[Path]:
+        """The existing files that it takes the user's word to replace."""
+        with suppress(PiesliceError):
+            # The recipe of an output that has since been deleted describes nothing.
+            if load_with_notes(self.recipe)[1].get("output") == self.output.name:
+                return [path for path in self.data if path.exists()]
+        with writing(self.output):
+            return [path for path in (*self.data, self.recipe) if path.exists()]
+
+
+def export(
+    survey: Survey, filters: Sequence[Filter], to: Destination, work: Work, dips: Dips | None = None
+) -> list[str]:
+    """Write the filtered survey, or with `dips` its steering cube, and return the warnings.
+
+    Nothing appears under its final name until all is written.
+    """
+    reader, steps = survey.reader, (*filters, *([dips] if dips else []))
+    for step in chain.active(steps):
+        step._require_kind(survey.kind)
+    count = _trace_count(survey, to.gathers)
+    targets = [*to.data, to.recipe] if to.with_recipe else to.data
+    inputs = [
+        *survey.source.paths,
+        *to.also_read,
+        *(Path(name) for s in filters for name in s._files()),
+    ]
+    check_targets(targets, inputs)
+    if not to.overwrite and (existing := [path for path in to.in_the_way() if path in targets]):
+        raise PiesliceError(f"{existing[0]} exists. Choose another name, or use --overwrite.")
+    if dips:
+        sinks = [steering_sink(to.output, survey.source, reader.dt, feet=reader.feet)]
+    else:
+        sinks = [
+            sink_for(path, survey.source, count, reader.dt, feet=reader.feet) for path in to.data
+        ]
+    tasks = tasks_of(survey, steps, to.gathers)
+    with replacing(targets) as drafts:
+        begun = [sink.begin(draft) for sink, draft in zip(sinks, drafts, strict=False)]
+        job = Job(
+            reader,
+            tuple(map(anchored, filters)),
+            begun[0],
+            begun[1] if to.difference else None,
+            dips,
+        )
+        with closing(_outcomes(survey, job, tasks, to.scheduler, work)) as outcomes:
+            warnings = _told(outcomes, reader.reading.bad_values)
+        if to.with_recipe:
+            notes = {"input": survey.source.name, "output": to.output.name, "pieslice": __version__}
+            with writing(to.recipe):
+                drafts[-1].write_bytes(
+                    recipe_text(Recipe(filters, reader.reading), **notes).encode()
+                )
+        work.check()
+    if reader.feet and format_of(to.output) == "SU":
+        warnings.append("SU cannot say that its headers are in feet: read it with --unit feet.")
+    if not blocks.is_local(steps) and len(blocks.plan(survey, steps, box_of(survey.shape))) > 1:
+        warnings.append(
+            "The cube is past the memory budget, so its spectrum was filtered in overlapping "
+            "blocks. That differs slightly from filtering it whole (--memory)."
+        )
+    return [*survey.warnings, *warnings]
+
+
+def _trace_count(survey: Survey, gathers: Sequence[int] | None) -> int:
+    if gathers is None:
+        return survey.source.count
+    total = len(survey.index)
+    if (
+        not gathers
+        or len(set(gathers)) < len(gathers)
+        or not 0 <= min(gathers) <= max(gathers) < total
+    ):
+        raise SettingError(f"The gathers must be some of the file's {total}, each named once.")
+    return int(survey.index.sizes[list(gathers)].sum())
+
+
+def _outcomes(
+    survey: Survey, job: Job, tasks: list[Task], scheduler: str | None, work: Work
+) -> Generator[Outcome, None, None]:
+    if scheduler:
+        from pieslice.batch.cluster import on_cluster
+
+        yield from on_cluster(job, tasks, scheduler, work)
+        return
+    abreast = 1
+    if survey.kind == "gathers" and len(tasks) > 1:
+        largest = int(survey.index.sizes.max()) * survey.source.layout.samples * 4 * _GATHER_MEMORY
+        abreast = max(1, min(work.threads, survey.reader.reading.memory * 2**20 // largest))
+    if abreast == 1:  # One at a time, to keep the budget, with the threads inside each.
+        for number, task in enumerate(tasks):
+            work.check()
+            yield task.do(job, work.part(number, len(tasks)))
+            work.report(number + 1, len(tasks))
+        return
+    each = Work(abreast, work.stop).each(lambda task: task.do(job, Work(1, work.stop)), tasks)
+    with closing(each):
+        for number, outcome in enumerate(each, 1):
+            work.report(number, len(tasks))
+            yield outcome
+
+
+def _told(outcomes: Iterable[Outcome], policy: str) -> list[str]:
+    """Each kind of warning once, in the words of its first case."""
+    kinds: dict[str, list[str]] = {}
+    bad = 0
+    for outcome in outcomes:
+        bad += outcome.bad_values
+        for warning in outcome.warnings:
+            kinds.setdefault(re.sub(r"[-\d.]+", "", warning), []).append(warning)
+    told = [
+        cases[0] + (f" ({len(cases)} such cases)" if len(cases) > 1 else "")
+        for cases in kinds.values()
+    ]
+    return [chain.bad_values_warning(bad, policy), *told] if bad else told

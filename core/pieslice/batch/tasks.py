@@ -1,0 +1,166 @@
+"""The units of an export. Each reads its own traces and writes its own records."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+
+from pieslice import chain
+from pieslice.arrays import Array, box_of
+from pieslice.batch import blocks
+from pieslice.data import Cube
+from pieslice.filter import Filter
+from pieslice.geometry.positions import is_live
+from pieslice.geometry.reader import Reader
+from pieslice.geometry.survey import Survey
+from pieslice.io.sinks import Sink
+from pieslice.io.steering import write_dips
+from pieslice.poststack.median import Dips
+from pieslice.work import Work
+
+_TASK_BYTES = 2 * 2**20
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """What all tasks of one export share."""
+
+    reader: Reader
+    filters: tuple[Filter, ...]
+    output: Sink
+    difference: Sink | None = None
+    dips: Dips | None = None
+    """If given, the output is the dips of the filtered data."""
+
+    def write(self, places: Array, records: Array, raw: Array, before: Array, after: Array) -> None:
+        """Write traces: `raw` as read, `before` as they went into the filters, and `after`."""
+        same = after[:, 0] == raw[:, 0]  # Settles nearly every trace; NaN is compared as bits.
+        same |= np.isnan(raw[:, 0])
+        same[same] = (after[same].view(np.uint32) == raw[same].view(np.uint32)).all(axis=1)
+        self.output.write(places, self.output.encode(records, after, same))
+        if self.difference:
+            removed = chain.difference(before, after)
+            self.difference.write(places, self.difference.encode(records, removed))
+
+
+@dataclass
+class Outcome:
+    """What a task has to tell."""
+
+    warnings: list[str] = field(default_factory=list)
+    bad_values: int = 0
+
+
+class Task(Protocol):
+    """Safe to do twice, since a cluster repeats the tasks of a worker that it loses."""
+
+    def do(self, job: Job, work: Work) -> Outcome:
+        """Read, filter and write."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Gathers:
+    members: list[tuple[int, Array, Array]]
+    """Each gather's number, its traces, and their places in the output."""
+
+    def do(self, job: Job, work: Work) -> Outcome:
+        outcome, policy = Outcome(), job.reader.reading.bad_values
+        for number, traces, places in self.members:
+            alone = Work(work.threads, work.stop)
+            raw, records = job.reader.gather(traces, number)
+            before = chain.mended(raw, policy)
+            after = chain.through(job.filters, before, alone)
+            job.write(places, records, raw.samples, *chain.finished(raw, before, after, policy))
+            outcome.warnings += [*raw._placement.warnings, *alone.warnings]
+            if before is not raw:
+                outcome.bad_values += chain.count_bad(raw.samples, raw.live)
+        return outcome
+
+
+@dataclass(frozen=True, eq=False)
+class _Unfiltered:
+    traces: Array
+    places: Array
+
+    def do(self, job: Job, work: Work) -> Outcome:
+        layout, policy = job.reader.source.layout, job.reader.reading.bad_values
+        records = job.reader.source.records(self.traces)
+        raw = Cube(layout.decode(records), dt=job.reader.dt, live=is_live(layout.headers(records)))
+        raw._traces = self.traces
+        if job.dips:
+            write_dips(
+                job.output, self.traces, records, np.zeros((2, *raw.samples.shape[1:]), "f4")
+            )
+            return Outcome()
+        mended = chain.mended(raw, policy)
+        before, after = chain.finished(raw, mended, mended, policy)
+        job.write(self.places, records, raw.samples[0], before[0], after[0])
+        return Outcome(bad_values=0 if mended is raw else chain.count_bad(raw.samples, raw.live))
+
+
+@dataclass(frozen=True, eq=False)
+class _Block:
+    piece: blocks.Piece
+
+    def do(self, job: Job, work: Work) -> Outcome:
+        alone = Work(work.threads, work.stop, work.progress)
+        raw, policy, inner = (
+            self.piece.read(job.reader),
+            job.reader.reading.bad_values,
+            self.piece.inner,
+        )
+        mended = chain.mended(raw, policy)
+        if job.dips:
+            mended._wanted = chain.grown(inner, job.dips._reach(raw.dt), raw.samples.shape)
+        filtered = chain.through(job.filters, mended, alone)
+        before, after = chain.finished(raw, mended, filtered, policy)
+        dips = job.dips._on_cube(chain.silenced(filtered), alone) if job.dips else None
+        traces = raw._traces[inner[:2]]
+        for places in job.reader.pieces(traces):
+            work.check()
+            rows, columns = np.unravel_index(places, traces.shape)
+            at, numbers = (rows + inner[0].start, columns + inner[1].start), traces[rows, columns]
+            records = job.reader.source.records(numbers)
+            if dips is None:
+                job.write(numbers, records, raw.samples[at], before[at], after[at])
+            else:
+                write_dips(job.output, numbers, records, dips[:, at[0], at[1]])
+        bad = 0 if mended is raw else chain.count_bad(raw.samples[inner], raw.live[inner[:2]])
+        return Outcome(alone.warnings, bad)
+
+
+def tasks_of(
+    survey: Survey, filters: Sequence[Filter], gathers: Sequence[int] | None
+) -> list[Task]:
+    """The tasks that write every trace, or those of some `gathers`, in file order."""
+    every = np.arange(survey.source.count)
+    chosen = (
+        every
+        if gathers is None
+        else np.sort(np.concatenate([survey.index.traces(n) for n in gathers]))
+    )
+    per_task = max(1, _TASK_BYTES // survey.source.layout.size)
+    if not chain.active(filters):
+        return list(_unfiltered(chosen, every[: len(chosen)], per_task))
+    if survey.kind != "gathers":
+        stray = np.ones(len(every), bool)
+        stray[survey.grid.traces[survey.grid.traces >= 0]] = False
+        pieces = blocks.plan(survey, filters, box_of(survey.shape))
+        occupied = [piece for piece in pieces if (survey.grid.traces[piece.core[:2]] >= 0).any()]
+        return [*map(_Block, occupied), *_unfiltered(every[stray], every[stray], per_task)]
+    batches, filled = [_Gathers([])], 0
+    for index in range(len(survey.index)) if gathers is None else gathers:
+        if filled >= per_task:
+            batches.append(_Gathers([]))
+            filled = 0
+        traces = survey.index.traces(index)
+        places = traces if gathers is None else np.searchsorted(chosen, traces)
+        batches[-1].members.append((int(survey.index.numbers[index]), traces, places))
+        filled += len(traces)
+    return list(batches)
+
+
+def _unfiltered(traces: Array, places: Array, count: int) -> Iterator[Task]:
+    for start in range(0, len(traces), count):
+        yield _Unfiltered(traces[start : start + count], places[start : start + count])
