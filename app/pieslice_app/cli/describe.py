@@ -1,0 +1,80 @@
+"""The commands that only look at a file."""
+
+import json
+from argparse import Namespace
+from typing import Any
+
+from pieslice import FK, Gather, SettingError, chain
+from pieslice.arrays import box_of
+from pieslice.fk.suggest import propose
+from pieslice.fk.zones import FAN_LIMITS
+from pieslice.geometry.reader import Block
+from pieslice.geometry.summary import gather_warnings, spacing_text, survey_lines
+from pieslice.geometry.survey import Survey, survey_of
+from pieslice.io.formats import open_source
+from pieslice.work import Work, cores
+from pieslice_app.cli.process import reading_of, warn
+
+_GATHERS_LOOKED_AT = 5
+
+
+def _survey(arguments: Namespace) -> Survey:
+    return survey_of(open_source(arguments.inputs), reading_of(arguments), Work())
+
+
+def info(arguments: Namespace) -> None:
+    """`pieslice info`."""
+    survey = _survey(arguments)
+    warnings, gather, dx = list(survey.warnings), None, survey.reader.dx
+    if survey.kind == "gathers":
+        # The first gather may be a test record or a stray trace: look for one with a spacing.
+        for index in range(min(len(survey.index), _GATHERS_LOOKED_AT)):
+            gather = survey.gather(index)
+            if dx := gather.dx:
+                break
+        warnings += gather_warnings(survey, gather) if gather else []
+    if arguments.json:
+        facts = {
+            "format": survey.source.format,
+            "traces": survey.source.count,
+            "samples": survey.source.layout.samples,
+            "dt": survey.reader.dt,
+            "kind": survey.kind,
+            "gathers": len(survey.index) if survey.kind == "gathers" else survey.shape[0],
+            "dx": dx or survey.reader.reading.dx,
+            "warnings": warnings,
+        }
+        print(json.dumps(facts, indent=2))
+        return
+    lines = [*survey_lines(survey), ("Spacing", spacing_text(survey, gather))]
+    for label, text in [*lines, *(("Warning", warning) for warning in warnings)]:
+        print(f"{label + ':':10}{text}")
+
+
+def suggest(arguments: Namespace) -> None:
+    """`pieslice suggest`."""
+    survey, work = _survey(arguments), Work(cores())
+    gather = chain.mended(_chosen(survey, arguments.gather), survey.reader.reading.bad_values)
+    fk = propose(gather, FK(), work)
+    warn([*survey.warnings, *gather._placement.warnings, *work.warnings])
+    fan: dict[str, Any] = {name: getattr(fk, name, None) for name in (*FAN_LIMITS, "side")}
+    if arguments.json:
+        print(json.dumps(fan, indent=2))
+    elif fk is None:
+        print("No slow linear noise was found.")
+    else:
+        top = f" --fmax {fk.fmax:g}" if fk.fmax != FK().fmax else ""
+        print(f"--v1 {fk.v1:g} --v2 {fk.v2:g} --f1 {fk.f1:g} --f2 {fk.f2:g} --side {fk.side}{top}")
+
+
+def _chosen(survey: Survey, number: int | None) -> Gather:
+    """Gather `number`, or that inline of a stack; by default a full one from mid-line."""
+    count = len(survey.index) if survey.kind == "gathers" else survey.shape[0]
+    if number is not None and not 1 <= number <= count:
+        raise SettingError(f"--gather must be from 1 to {count}, not {number}.")
+    if survey.kind == "gathers":
+        full = (survey.index.sizes >= survey.index.sizes.max() / 2).nonzero()[0]
+        return survey.gather(int(full[len(full) // 2]) if number is None else number - 1)
+    row = count // 2 if number is None else number - 1
+    block = Block.of(survey.grid, (slice(row, row + 1), *box_of(survey.shape)[1:]))
+    return FK()._line_of(survey.reader.cube(block), 0)

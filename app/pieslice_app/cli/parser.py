@@ -1,0 +1,145 @@
+"""The commands and their arguments."""
+
+import argparse
+import difflib
+import re
+from functools import partial
+from pathlib import Path
+from typing import Any, NoReturn
+
+from pieslice import FK, Reading, SettingError, __version__
+from pieslice.poststack.median import Dips
+from pieslice.registry import FILTERS
+from pieslice_app.cli import describe, process
+from pieslice_app.cli.flags import add_flags
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # An abbreviation that works today would break when a flag is added.
+        super().__init__(allow_abbrev=False, **options)
+
+    def error(self, message: str) -> NoReturn:
+        raise SettingError(f"{message}. See {self.prog} --help.")
+
+
+def _gather_range(word: str) -> range:
+    found = re.fullmatch(r"([0-9]{1,9})(?:-([0-9]{1,9}))?", word)
+    if not found or not 1 <= int(found[1]) <= int(found[2] or found[1]):
+        raise argparse.ArgumentTypeError(f"must be like 3 or 3-10, counting from 1, not {word}")
+    return range(int(found[1]) - 1, int(found[2] or found[1]))
+
+
+def _add_reading(parser: argparse.ArgumentParser, name: str, count: str = "+") -> None:
+    parser.add_argument(
+        "inputs", metavar=name, nargs=count, type=Path,
+        help="SEG-Y, SU or SEG-2; several single-shot files act as one line",
+    )  # fmt: skip
+    add_flags(parser.add_argument_group("reading"), Reading)
+
+
+def _add_writing(parser: argparse.ArgumentParser, *, traces: bool = True) -> None:
+    _add_reading(parser, "IN")
+    parser.add_argument("output", metavar="OUT", type=Path, help="ends in .sgy, .segy, .su or .npy")
+    group = parser.add_argument_group("writing")
+    if traces:
+        group.add_argument(
+            "--difference", metavar="FILE", type=Path, help="Also write what was removed."
+        )
+        group.add_argument(
+            "--gathers", metavar="FIRST-LAST", type=_gather_range,
+            help="Write only these gathers, counted from 1 in file order.",
+        )  # fmt: skip
+    group.add_argument("--threads", metavar="N", type=int, help="(default: one for each processor)")
+    group.add_argument(
+        "--scheduler", metavar="ADDRESS", help="Run on a Dask cluster, or start a local one: local."
+    )
+    group.add_argument("--overwrite", action="store_true", help="Replace existing outputs.")
+    parser.set_defaults(difference=None, gathers=None)
+
+
+def command_parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
+    """The parser that lists the commands, and the parser of each."""
+    top = _Parser(
+        prog="pieslice",
+        usage="pieslice [FILE ...]\n       pieslice COMMAND ...",
+        description="Remove noise from seismic data by its dip. With no command, open the window.",
+    )
+    top.add_argument("--version", action="version", version=f"pieslice {__version__}")
+    commands = top.add_subparsers(
+        title="commands", metavar="COMMAND", prog="pieslice", required=True
+    )
+
+    def command(name: str, summary: str, run: Any) -> argparse.ArgumentParser:
+        parser = commands.add_parser(
+            name, help=summary, description=summary[0].upper() + summary[1:] + "."
+        )
+        parser.set_defaults(run=run)
+        return parser
+
+    for name, summary, run in (
+        ("info", "describe a file", describe.info),
+        ("suggest", "find slow linear noise, and propose a fan", describe.suggest),
+    ):
+        parser = command(name, summary, run)
+        _add_reading(parser, "FILE")
+        parser.add_argument("--json", action="store_true", help="Print JSON, for scripts.")
+    parser.add_argument(
+        "--gather", metavar="N", type=int, help="Counted from 1 (default: the middle one)."
+    )
+
+    parser = command("example", "write the built-in examples as SEG-Y", process.example)
+    parser.add_argument("folder", metavar="DIR", type=Path)
+    parser.add_argument("--overwrite", action="store_true", help="Replace existing files.")
+    _add_writing(command("convert", "write a file in another format, unfiltered", process.convert))
+
+    for name, kind in FILTERS.items():
+        parser = command(name, kind._summary, partial(process.one_filter, kind))
+        group = parser.add_argument_group("filter")
+        add_flags(group, kind)
+        if kind is FK:
+            group.add_argument(
+                "--picks",
+                metavar="FILE",
+                type=Path,
+                help="Polygons or control fans, in place of the fan.",
+            )
+            group.add_argument(
+                "--protect", metavar="FILE", type=Path, help="Polygons that go round the filter."
+            )
+        _add_writing(parser)
+
+    parser = command(Dips._name, Dips._summary, process.dips)
+    add_flags(parser, Dips, without=("skip",))
+    _add_writing(parser, traces=False)
+    parser = command("run", "run the filters of a recipe", process.run)
+    parser.add_argument(
+        "recipe", metavar="RECIPE", type=Path, help="saved from the window, or by an export"
+    )
+    _add_writing(parser)
+    return top, dict(commands.choices)
+
+
+def parse(words: list[str]) -> argparse.Namespace:
+    """The arguments, with the function that acts on them as `run`."""
+    top, commands = command_parsers()
+    first = words[0] if words else ""
+    if first in commands:
+        return commands[first].parse_intermixed_args(words[1:])
+    if first in ("-h", "--help", "--version"):
+        return top.parse_args(words)
+    if re.fullmatch(r"\w[\w-]{0,30}", first) and not Path(first).exists():
+        near = difflib.get_close_matches(first, commands, 1)
+        top.error(
+            f"{first!r} is neither a command nor a file" + (f"; try {near[0]}" if near else "")
+        )
+    window = _Parser(prog="pieslice", description="Open the window.")
+    _add_reading(window, "FILE", "*")
+    window.set_defaults(run=_window)
+    return window.parse_intermixed_args(words)
+
+
+def _window(arguments: argparse.Namespace) -> int:
+    from pieslice_app.gui.launch import launch
+
+    return launch(arguments.inputs, process.reading_of(arguments))

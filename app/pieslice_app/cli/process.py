@@ -1,0 +1,134 @@
+"""The commands that write files."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from pieslice import FK, Filter, PiesliceError, Reading, SettingError, load_picks, load_recipe
+from pieslice.batch.export import Destination, export
+from pieslice.errors import writing
+from pieslice.fk.zones import FAN_LIMITS
+from pieslice.geometry.survey import survey_of
+from pieslice.io.formats import open_source
+from pieslice.io.picks import load_protection
+from pieslice.poststack.median import Dips
+from pieslice.synthetic import EXAMPLES
+from pieslice.synthetic import example as example_source
+from pieslice.work import Work, thread_count
+from pieslice_app.cli.flags import given
+
+
+def reading_of(arguments: Namespace, base: Reading | None = None) -> Reading:
+    """How to read the input: the flags, over what a recipe says."""
+    return replace(base or Reading(), **given(arguments, Reading))
+
+
+def warn(warnings: Iterable[str]) -> None:
+    """Print warnings on standard error."""
+    for warning in warnings:
+        print(f"pieslice: warning: {warning}", file=sys.stderr)
+
+
+def convert(arguments: Namespace) -> None:
+    """`pieslice convert`."""
+    _export(arguments, (), reading_of(arguments))
+
+
+def one_filter(kind: type[Filter], arguments: Namespace) -> None:
+    """`pieslice fk`, and every other command that is a filter."""
+    values = given(arguments, kind)
+    if len(clash := [f"--{name}" for name in kind._either if name in values]) > 1:
+        raise SettingError(f"Give {' or '.join(clash)}, not both.")
+    step, reading = kind(**values), reading_of(arguments)
+    if isinstance(step, FK):
+        read = tuple(path for path in (arguments.picks, arguments.protect) if path)
+        _export(arguments, [_with_picks(step, arguments, set(values))], reading, read)
+    else:
+        _export(arguments, [step], reading)
+
+
+def _with_picks(fk: FK, arguments: Namespace, flags: set[str]) -> FK:
+    if arguments.picks:
+        if clash := sorted(flags.intersection(FAN_LIMITS)):
+            raise SettingError(
+                f"--picks takes the place of the fan. Give it or --{clash[0]}, not both."
+            )
+        fk = load_picks(arguments.picks, fk)
+        if not (fk.polygons or fk.fans):
+            raise PiesliceError(
+                f"{arguments.picks.name} holds no mute polygon and no fan. "
+                "For its protect polygons, use --protect."
+            )
+    unused = {"fan": {"symmetric"}, "polygon": {"side", "wrap_aliased"}}[fk.mode or "fan"] & flags
+    if unused and not (fk.mode == "fan" and fk.side == "symmetric"):
+        raise SettingError(
+            f"--{min(unused).replace('_', '-')} does not apply to a {fk.mode}. "
+            "A fan takes --side and --wrap-aliased, and polygons take --symmetric."
+        )
+    return load_protection(arguments.protect, fk) if arguments.protect else fk
+
+
+def dips(arguments: Namespace) -> None:
+    """`pieslice dips`."""
+    _export(arguments, (), reading_of(arguments), steering=Dips(**given(arguments, Dips)))
+
+
+def run(arguments: Namespace) -> None:
+    """`pieslice run`."""
+    recipe = load_recipe(arguments.recipe)
+    _export(arguments, recipe.filters, reading_of(arguments, recipe.reading))
+
+
+def example(arguments: Namespace) -> None:
+    """`pieslice example`."""
+    with writing(arguments.folder):
+        arguments.folder.mkdir(parents=True, exist_ok=True)
+    for name in EXAMPLES:
+        to = Destination(
+            output=arguments.folder / f"{name}.sgy",
+            overwrite=arguments.overwrite,
+            with_recipe=False,
+        )
+        export(survey_of(example_source(name), Reading(), Work()), (), to, Work())
+        print(to.output)
+
+
+def _export(
+    arguments: Namespace,
+    filters: Sequence[Filter],
+    reading: Reading,
+    also_read: tuple[Path, ...] = (),
+    steering: Dips | None = None,
+) -> None:
+    to = Destination(
+        output=arguments.output,
+        difference=arguments.difference,
+        gathers=arguments.gathers,
+        overwrite=arguments.overwrite,
+        scheduler=arguments.scheduler,
+        also_read=also_read,
+        with_recipe=steering is None,
+    )
+    work = Work(thread_count(arguments.threads))
+    with _progress(work, "Indexing"):
+        survey = survey_of(open_source(arguments.inputs), reading, work)
+    with _progress(work, "Writing"):
+        warnings = export(survey, filters, to, work, steering)
+    warn(warnings)
+
+
+@contextmanager
+def _progress(work: Work, label: str) -> Iterator[None]:
+    """Show a bar for work that takes a while, if there is a terminal to show it on."""
+    if not (sys.stderr and sys.stderr.isatty()):
+        yield
+        return
+    from tqdm import tqdm
+
+    shape = "{l_bar}{bar}| {elapsed}, {remaining} left"
+    with tqdm(desc=label, total=1000, delay=0.5, leave=False, bar_format=shape) as bar:
+        work.progress = lambda done, total: bar.update(max(0, int(1000 * done / total) - bar.n))
+        yield
