@@ -83,10 +83,11 @@ def _applied(
     for step in chain.active(steps):
         step._require_kind(kind)
     work = Work(thread_count(threads))
-    before, after = chain.run(steps, data, policy, work)
-    if before is not data.samples:
+    before = chain.mended(data, policy)
+    after = chain.with_bad_values(chain.through(steps, before, work).samples, data.samples, policy)
+    if before is not data:
         work.warn(chain.bad_values_warning(chain.count_bad(data.samples, data.live), policy))
-    removed = chain.difference(before, after)
+    removed = chain.difference(before.samples, after)
     return Result(np.array(after).reshape(shape), removed.reshape(shape), tuple(work.warnings))
 
 

@@ -109,17 +109,9 @@ def grown(box: Sequence[slice], margin: Sequence[int], shape: Sequence[int]) -> 
     return rows, columns, times
 
 
-def run(filters: Sequence[Filter], data: Data, bad_values: str, work: Work) -> tuple[Array, Array]:
-    """The input as it was filtered, and the output."""
-    before = mended(data, bad_values)
-    return finished(data, before, through(filters, before, work), bad_values)
-
-
-def finished(raw: Data, before: Data, after: Data, bad_values: str) -> tuple[Array, Array]:
-    """The samples before and after, with bad values put back if the user wants them left."""
-    if before is raw or bad_values != "continue":
-        return before.samples, after.samples
-    return before.samples, np.where(np.isfinite(raw.samples), after.samples, raw.samples)
+def with_bad_values(output: Array, raw: Array, bad_values: str) -> Array:
+    """`output`, with the bad values of `raw` back in their places if the user wants them left."""
+    return np.where(np.isfinite(raw), output, raw) if bad_values == "continue" else output
 
 
 def difference(before: Array, after: Array) -> Array:

@@ -36,6 +36,7 @@ class Spec:
     """What None means: "auto", or "off"."""
     flag: bool = True
     """Whether the command line has it."""
+    in_panel: bool = True
     is_path: bool = False
     # The rest is read from the field and its annotation.
     name: str = ""

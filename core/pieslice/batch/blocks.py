@@ -9,12 +9,14 @@ from dataclasses import dataclass
 from itertools import pairwise, product
 
 from pieslice import chain
-from pieslice.arrays import Box, box_of
+from pieslice.arrays import Array, Box, box_of
 from pieslice.data import Cube
 from pieslice.errors import PiesliceError
 from pieslice.filter import Filter
 from pieslice.geometry.reader import Block, Reader
 from pieslice.geometry.survey import Survey
+from pieslice.poststack.median import Dips
+from pieslice.work import Work
 
 _HELD_BY_CHAIN = 1.5
 """Copies of a block beside the filter's own: the input, and pieces on their way to the file."""
@@ -40,11 +42,19 @@ class Piece:
         )
         return rows, columns, times
 
-    def read(self, reader: Reader) -> Cube:
-        """The block, marked with what is wanted of it."""
-        cube = reader.cube(self.block)
-        cube._wanted = self.inner
-        return cube
+    def filtered(
+        self, reader: Reader, filters: Sequence[Filter], dips: Dips | None, work: Work
+    ) -> tuple[Cube, Cube, Array]:
+        """The block as read, as mended, and its filtered samples or with `dips` their dips.
+
+        Only the core of the result is right.
+        """
+        raw = reader.cube(self.block)
+        margin = dips._reach(raw.dt) if dips else (0, 0, 0)
+        raw._wanted = chain.grown(self.inner, margin, raw.samples.shape)
+        mended = chain.mended(raw, reader.reading.bad_values)
+        result = chain.through(filters, mended, work)
+        return raw, mended, dips._on_cube(chain.silenced(result), work) if dips else result.samples
 
 
 def is_local(filters: Sequence[Filter]) -> bool:

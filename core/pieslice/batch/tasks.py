@@ -35,12 +35,13 @@ class Job:
 
     def write(self, places: Array, records: Array, raw: Array, before: Array, after: Array) -> None:
         """Write traces: `raw` as read, `before` as they went into the filters, and `after`."""
-        same = after[:, 0] == raw[:, 0]  # Settles nearly every trace; NaN is compared as bits.
+        kept = chain.with_bad_values(after, raw, self.reader.reading.bad_values)
+        same = kept[:, 0] == raw[:, 0]  # Settles nearly every trace; NaN is compared as bits.
         same |= np.isnan(raw[:, 0])
-        same[same] = (after[same].view(np.uint32) == raw[same].view(np.uint32)).all(axis=1)
-        self.output.write(places, self.output.encode(records, after, same))
+        same[same] = (kept[same].view(np.uint32) == raw[same].view(np.uint32)).all(axis=1)
+        self.output.write(places, self.output.encode(records, kept, same))
         if self.difference:
-            removed = chain.difference(before, after)
+            removed = chain.difference(before, kept)
             self.difference.write(places, self.difference.encode(records, removed))
 
 
@@ -71,7 +72,7 @@ class _Gathers:
             raw, records = job.reader.gather(traces, number)
             before = chain.mended(raw, policy)
             after = chain.through(job.filters, before, alone)
-            job.write(places, records, raw.samples, *chain.finished(raw, before, after, policy))
+            job.write(places, records, raw.samples, before.samples, after.samples)
             outcome.warnings += [*raw._placement.warnings, *alone.warnings]
             if before is not raw:
                 outcome.bad_values += chain.count_bad(raw.samples, raw.live)
@@ -94,8 +95,7 @@ class _Unfiltered:
             )
             return Outcome()
         mended = chain.mended(raw, policy)
-        before, after = chain.finished(raw, mended, mended, policy)
-        job.write(self.places, records, raw.samples[0], before[0], after[0])
+        job.write(self.places, records, raw.samples[0], mended.samples[0], mended.samples[0])
         return Outcome(bad_values=0 if mended is raw else chain.count_bad(raw.samples, raw.live))
 
 
@@ -105,27 +105,18 @@ class _Block:
 
     def do(self, job: Job, work: Work) -> Outcome:
         alone = Work(work.threads, work.stop, work.progress)
-        raw, policy, inner = (
-            self.piece.read(job.reader),
-            job.reader.reading.bad_values,
-            self.piece.inner,
-        )
-        mended = chain.mended(raw, policy)
-        if job.dips:
-            mended._wanted = chain.grown(inner, job.dips._reach(raw.dt), raw.samples.shape)
-        filtered = chain.through(job.filters, mended, alone)
-        before, after = chain.finished(raw, mended, filtered, policy)
-        dips = job.dips._on_cube(chain.silenced(filtered), alone) if job.dips else None
+        inner = self.piece.inner
+        raw, mended, result = self.piece.filtered(job.reader, job.filters, job.dips, alone)
         traces = raw._traces[inner[:2]]
         for places in job.reader.pieces(traces):
             work.check()
             rows, columns = np.unravel_index(places, traces.shape)
             at, numbers = (rows + inner[0].start, columns + inner[1].start), traces[rows, columns]
             records = job.reader.source.records(numbers)
-            if dips is None:
-                job.write(numbers, records, raw.samples[at], before[at], after[at])
+            if job.dips:
+                write_dips(job.output, numbers, records, result[:, *at])
             else:
-                write_dips(job.output, numbers, records, dips[:, at[0], at[1]])
+                job.write(numbers, records, raw.samples[at], mended.samples[at], result[at])
         bad = 0 if mended is raw else chain.count_bad(raw.samples[inner], raw.live[inner[:2]])
         return Outcome(alone.warnings, bad)
 

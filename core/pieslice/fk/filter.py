@@ -26,7 +26,7 @@ from pieslice.geometry.spread import FEWEST_TRACES
 from pieslice.settings import setting
 from pieslice.work import Work
 
-_FAN: dict[str, Any] = {"group": "Zone", "when": ("mode", ("fan",))}
+_FAN: dict[str, Any] = {"when": ("mode", ("fan",))}
 _VELOCITY: dict[str, Any] = {"unit": "m/s", "low": 1, "high": 1e9, "step": 50}
 _HERTZ: dict[str, Any] = {"unit": "Hz", "low": 0, "high": 1e10}
 _SHARE: dict[str, Any] = {"unit": "of width", "low": 0, "high": 1}
@@ -64,7 +64,7 @@ class FK(LineFilter):
         "Work mode",
         "Whether the zone is the fan or the polygons.",
         flag=False,
-        group="Hidden",
+        in_panel=False,
     )
     v1: float = setting(300, "V1", "Slowest apparent velocity in the fan.", **_VELOCITY, **_FAN)
     v2: float = setting(600, "V2", "Fastest apparent velocity in the fan.", **_VELOCITY, **_FAN)
@@ -79,18 +79,18 @@ class FK(LineFilter):
     )  # fmt: skip
     symmetric: bool = setting(
         False, "Symmetric", "Mirror the polygons about k = 0.",
-        group="Zone", when=("mode", ("polygon",)),
+        when=("mode", ("polygon",)),
     )  # fmt: skip
     mute: Literal["inside", "outside"] = setting(
-        "inside", "Mute", "Remove what is inside the zone, or all that is outside it.", group="Zone"
+        "inside", "Mute", "Remove what is inside the zone, or all that is outside it."
     )
     taper: float = setting(
         0.2, "Taper FK", "Share of the zone's width given to its cosine edges; 0 is a hard cut.",
-        step=0.05, group="Zone", **_SHARE,
+        step=0.05, **_SHARE,
     )  # fmt: skip
     agc: float | None = setting(
-        0.5, "AGC", "Window of the gain control that is applied first, and undone afterwards.",
-        unit="s", low=0.001, high=1e6, step=0.1, none="off", group="Zone",
+        0.5, "AGC", "Window of the gain control, which is undone afterwards.",
+        unit="s", low=0.001, high=1e6, step=0.1, none="off",
     )  # fmt: skip
     fmin: float = setting(
         0,
@@ -199,9 +199,13 @@ class FK(LineFilter):
                 work.warn(f"{found}; --transform high-resolution would filter it better.")
         return axes
 
-    def _forward(self, gather: Gather, axes: Axes, band: range, work: Work) -> Transform:
+    def _forward(
+        self, gather: Gather, axes: Axes, band: range, work: Work, window: Array | None = None
+    ) -> Transform:
         sharp = self._high_resolution(gather)
-        return Transform(gather, axes, band, work, agc=self.agc, high_resolution=sharp)
+        return Transform(
+            gather, axes, band, work, agc=self.agc, high_resolution=sharp, window=window
+        )
 
     def _on_gather(self, gather: Gather, work: Work, kept: Transform | None = None) -> Array:
         """Filter `gather`. `kept` is its transform from fmin to fmax, if that is at hand."""

@@ -60,7 +60,7 @@ def propose(gather: Gather, onto: FK, work: Work) -> FK | None:
     ):
         return None
     slowest, fastest = slow.quantiles(slow.f / np.abs(slow.k), [0.03, 0.95])
-    low, high = slow.quantiles(slow.f, [0.01, 0.97])
+    (high,) = slow.quantiles(slow.f, [0.97])
     v1, v2 = max(_rounded(0.45 * slowest), 1), max(_rounded(min(2 * fastest, 1.6 * SLOW)), 2)
     at_nyquist = slow.where(np.abs(slow.k) > 0.85 * axes.nyquist_k)
     aliased = at_nyquist.power.sum() > 0.03 * slow.power.sum()

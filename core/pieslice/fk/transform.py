@@ -38,8 +38,10 @@ class Transform:
         *,
         agc: float | None,
         high_resolution: bool,
+        window: Array | None = None,
     ) -> None:
-        self.gather, self.axes, self.band = gather, axes, band
+        """`window` weighs the samples after the AGC, to look at part of the gather alone."""
+        self.gather, self.axes, self.band, self._window = gather, axes, band, window
         method = HighResolutionTransform if high_resolution else StandardTransform
         self._panels: list[_AlongX] = [method(panel, axes.nk) for panel in gather._spread.panels]
         self._envelopes: list[list[Array | np.float32]] = []
@@ -65,6 +67,8 @@ class Transform:
                 Envelope.of(piece, agc / self.axes.dt).values() if agc else self._scale
             )
             np.divide(piece, envelopes[-1], out=padded[: len(piece), :length])
+            if self._window is not None:
+                padded[: len(piece), :length] *= self._window[panel.rows[chunk]]
             traces[chunk] = fft.rfft(padded[: len(piece)])[:, self.band.start : self.band.stop]
         self._envelopes.append(envelopes)
         return traces

@@ -74,7 +74,7 @@ def place(headers: Headers, reading: Reading, metres: float) -> Placement:
     if placed.in_metres:
         found = Spread.fit(placed, line > 0)
         x = x / found.dx if found.panels else x
-    return replace(placed, x=x * reading.dx, in_metres=True, origin="typed")
+    return replace(placed, x=x * reading.dx, in_metres=True, typed=True)
 
 
 def _place(headers: Headers, rows: Array, reading: Reading, metres: float) -> Placement:

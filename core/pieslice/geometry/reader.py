@@ -109,16 +109,16 @@ class Reader:
             whole = layout.decode(records)
             samples[places] = whole[:, times]
             live[places] = is_live(layout.headers(records)) & (whole != 0).any(axis=1)
-        cube = Cube(
-            samples.reshape(*traces.shape, -1),
-            dt=self.dt,
-            dx=self.dx,
-            dy=self.dy,
-            t0=self.t0 + times.start * self.dt,
-        )
+        cube = self.placed(samples.reshape(*traces.shape, -1), block)
         # A trace that is muted within the block's times is live all the same.
         cube.live = live.reshape(traces.shape)
-        cube._traces, cube._corner = traces, block.corner
-        cube._whole = self.source.count, layout.samples
+        return cube
+
+    def placed(self, samples: Array, block: Block) -> Cube:
+        """A cube of `samples` that knows where in the file it lies."""
+        t0 = self.t0 + block.corner[2] * self.dt
+        cube = Cube(samples, dt=self.dt, dx=self.dx, dy=self.dy, t0=t0)
+        cube._traces, cube._corner = block.grid.traces, block.corner
+        cube._whole = self.source.count, self.source.layout.samples
         cube._line_numbers = block.grid.inlines, block.grid.crosslines
         return cube

@@ -24,6 +24,8 @@ class Placement:
     line: Array | None = None
     """Each trace's receiver line, where there are several."""
     origin: str = "given"
+    typed: bool = False
+    """Whether the spacing is the user's."""
     warnings: tuple[str, ...] = ()
 
 

@@ -50,8 +50,8 @@ def spacing_text(survey: Survey, gather: Gather | None) -> str:
     if gather.dx is None:
         return "unknown"
     spread, placed = gather._spread, gather._placement
-    parts = [f"{gather.dx:.5g} m", "typed" if placed.origin == "typed" else f"from {placed.origin}"]
-    if reader.feet and placed.origin != "typed":
+    parts = [f"{gather.dx:.5g} m", "typed" if placed.typed else f"from {placed.origin}"]
+    if reader.feet and not placed.typed:
         parts[-1] += " in feet"
     if placed.line is not None:
         parts.append(f"{len(np.unique(placed.line[gather.live]))} receiver lines")

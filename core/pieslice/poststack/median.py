@@ -54,16 +54,13 @@ class Median(Filter):
     def _gate(self, dt: float) -> int:
         return math.floor(self.gate_ms / 1000 / dt + 1e-6)
 
-    def _dips(self, cube: Cube, work: Work) -> Array:
-        """In milliseconds per trace, as a steering cube has them."""
-        if self.dips:
-            return read_dips(Path(self.dips), cube)
-        return Dips(keep_faults=self.keep_faults)._on_cube(cube, work)
+    def _steering(self) -> "Dips":
+        return Dips(keep_faults=self.keep_faults, saved=self.dips)
 
     def _on_cube(self, cube: Cube, work: Work) -> Array:
         steer = None
         if self.steering != "none":
-            steer = self._dips(cube, work)
+            steer = self._steering()._on_cube(cube, work)
             steer *= np.float32(0.001 / cube.dt)
             np.clip(steer, -dips.STEEPEST, dips.STEEPEST, out=steer)
         output = disc_median(
@@ -82,9 +79,8 @@ class Median(Filter):
         traces, samples = self.radius, self._gate(dt) + FAULT_REACH * self.keep_faults + MUTE_REACH
         if self.steering != "none":
             samples += farthest_shift(self.radius) + 3
-            if not self.dips:
-                more = dips.reach(keep_faults=self.keep_faults)
-                traces, samples = traces + more[0], samples + more[1]
+            more = self._steering()._reach(dt)
+            traces, samples = traces + more[0], samples + more[2]
         return traces, traces, samples
 
     def _copies(self) -> float:
@@ -105,16 +101,20 @@ class Dips(Filter):
     keep_faults: bool = setting(
         False, "Keep faults", "Discount discontinuities, as the median of this name does."
     )
+    saved: str | None = None
+    """A steering cube to read, in place of estimating."""
 
     def _on_cube(self, cube: Cube, work: Work) -> Array:
         """Two cubes of milliseconds per trace: along an inline, and along a crossline."""
+        if self.saved:
+            return read_dips(Path(self.saved), cube)
         found = dips.estimate(cube, work, keep_faults=self.keep_faults)
         found *= np.float32(1000 * cube.dt)
         found[:, ~cube.live] = 0
         return found
 
     def _reach(self, dt: float) -> Reach:
-        traces, samples = dips.reach(keep_faults=self.keep_faults)
+        traces, samples = (1, 0) if self.saved else dips.reach(keep_faults=self.keep_faults)
         return traces, traces, samples
 
     def _copies(self) -> float:

@@ -1,0 +1,1 @@
+"""The window. `document.py` is its state, `preview/` what is computed from that."""

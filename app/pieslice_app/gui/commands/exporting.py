@@ -1,0 +1,198 @@
+"""Commands that take something out of the window: data, recipes, pictures, command lines."""
+
+import os
+import shlex
+import subprocess
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtCore import QObject
+from PySide6.QtGui import QGuiApplication
+
+from pieslice import FK, Filter, Median, PiesliceError, load_recipe, save_recipe
+from pieslice.batch.export import Destination, export
+from pieslice.errors import CancelledError, writing
+from pieslice.geometry.survey import Survey
+from pieslice.io import picks
+from pieslice.io.atomic import replacing
+from pieslice.poststack.median import Dips
+from pieslice_app.cli.flags import as_words
+from pieslice_app.gui import dialogs
+from pieslice_app.gui.commands.base import Context
+from pieslice_app.gui.panels.export_dialog import ExportDialog
+from pieslice_app.gui.panes.report import report_picture
+from pieslice_app.gui.worker import Worker
+
+
+class Exporting(QObject):
+    """An export runs on what the document held when it began; picking can go on meanwhile."""
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context.parent)
+        self._context, self._document = context, context.document
+        self.worker = Worker("pieslice-export", self)
+        self.worker.done.connect(self._finished)
+        self.worker.failed.connect(self._failed)
+
+    def _whole_survey(self) -> Survey:
+        survey = self._document.survey
+        if self.worker.busy:
+            raise PiesliceError(
+                "An export is under way. Wait for it, or stop it in the status bar."
+            )
+        if (
+            survey is None
+            or not survey.complete
+            or survey.reader.reading != self._document.recipe.reading
+        ):
+            raise PiesliceError("The file is not fully indexed. Wait for that, or open it again.")
+        return survey
+
+    def export(self) -> None:
+        """Ask what to write, and start."""
+        survey, preview = self._whole_survey(), self._context.preview
+        suggested = self._context.preferences.folder / self._context.name_for("-filtered.sgy")
+        dialog = ExportDialog(self._document, suggested, preview.threads, self._context.parent)
+        if dialogs.run(dialog) and dialog.destination:
+            preview.threads = dialog.threads.value()
+            self._context.preferences.folder = dialog.destination.output.parent
+            self._start(survey, self._document.recipe.filters, dialog.destination)
+
+    def save_dips(self) -> None:
+        """Write the dips that steer the current filter."""
+        survey, step = self._whole_survey(), self._document.step
+        path = self._context.choose_target("Save steering cube", dialogs.OUTPUTS, "-dips.sgy")
+        if path and isinstance(step, Median):
+            upstream = self._document.recipe.filters[: self._document.current]
+            to = Destination(output=path, overwrite=True, with_recipe=False)
+            self._start(survey, upstream, to, Dips(keep_faults=step.keep_faults))
+
+    def _start(
+        self, survey: Survey, filters: Sequence[Filter], to: Destination, dips: Dips | None = None
+    ) -> None:
+        self._context.banner.tell("export", "note")
+        self.worker.submit(
+            lambda work, _: (to, filters, export(survey, filters, to, work, dips)),
+            threads=self._context.preview.threads,
+        )
+
+    def _finished(self, result: tuple[Destination, Sequence[Filter], list[str]]) -> None:
+        to, filters, warnings = result
+        names = " and ".join(path.name for path in to.data)
+        recipe = ", with the recipe," if to.with_recipe else ""
+        self._context.banner.tell("export", "note", f"Wrote {names}{recipe} in {to.output.parent}.")
+        self._context.banner.tell("export warnings", "warning", *warnings)
+        if to.with_recipe:
+            self._document.mark_saved(filters)
+
+    def _failed(self, error: Exception) -> None:
+        if isinstance(error, CancelledError):
+            self._context.banner.tell(
+                "export", "note", "The export was stopped. Nothing was written."
+            )
+        else:
+            self._context.report(error)
+
+    def choose_and_load_recipe(self) -> None:
+        """Ask for a recipe, and load it."""
+        if paths := dialogs.choose_to_open(self._context.parent, "Load recipe", dialogs.RECIPES):
+            self.load_recipe(paths[0])
+
+    def load_recipe(self, path: Path) -> None:
+        """Take a recipe's filters and overrides, as one undo step."""
+        recipe, before = load_recipe(path), self._document.recipe.reading
+        self._document.set_recipe(recipe)
+        self._document.mark_saved(recipe.filters)
+        if recipe.reading != before:
+            self._context.say(
+                "The recipe also changed how the file is read: see Headers and overrides."
+            )
+
+    def save_recipe(self) -> Path | None:
+        """Ask for a name, and save the recipe."""
+        if path := self._context.choose_target("Save recipe", dialogs.RECIPES, ".recipe.json"):
+            save_recipe(self._document.recipe, path)
+            self._document.mark_saved(self._document.recipe.filters)
+            self._context.say(f"Recipe saved as {path}.")
+        return path
+
+    def save_picture(self) -> None:
+        """Ask for a name, and save the visible panes."""
+        survey, view = self._document.survey, self._document.view
+        if survey and (
+            path := self._context.choose_target("Save picture", dialogs.PICTURES, ".png")
+        ):
+            where = (
+                f", {view.cut} {self._document.number}"
+                if self._document.count > 1 and view.cut != "time"
+                else ""
+            )
+            if view.cut == "time":
+                where = (
+                    f", slice at {1000 * (survey.reader.t0 + view.index * survey.reader.dt):g} ms"
+                )
+            steps = [
+                " ".join([s._title, *as_words(s)])
+                for s in self._document.recipe.filters
+                if not s.skip
+            ]
+            picture = report_picture(
+                self._context.workspace, f"{survey.source.name}{where}.  {'; '.join(steps)}"
+            )
+            with replacing([path]) as (draft,), writing(path):
+                if not picture.save(str(draft), "PNG"):  # type: ignore[call-overload]
+                    raise OSError("the picture could not be stored")
+            self._context.say(f"Picture saved as {path}.")
+
+    def copy_command(self) -> None:
+        """Put on the clipboard the command that exports what the window shows."""
+        survey, words = self._document.survey, self._as_flags()
+        if words is None:
+            question = (
+                "A chain, or unsaved picks, reach the command line through a recipe. Save one?"
+            )
+            path = (
+                self.save_recipe()
+                if dialogs.ask(self._context.parent, question, "Save recipe…")
+                else None
+            )
+            words = ["run", str(path)] if path else None
+        if survey is None or words is None:
+            return
+        inputs = [
+            str(path if path.is_absolute() else path.with_suffix(".sgy"))
+            for path in survey.source.paths
+        ]
+        split = 2 if words[0] == "run" else 1
+        words = [
+            "pieslice",
+            *words[:split],
+            *inputs,
+            str(self._context.name_for("-filtered.sgy")),
+            *words[split:],
+        ]
+        command = subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+        QGuiApplication.clipboard().setText(command)
+        made = (
+            "" if survey.source.paths[0].is_absolute() else " (pieslice example . writes its input)"
+        )
+        self._context.banner.tell("command", "note", f"Copied the command line{made}.")
+
+    def _as_flags(self) -> list[str] | None:
+        """The command and its flags; None if flags cannot say it all."""
+        recipe, saved = self._document.recipe, self._document.picks_file
+        if len(recipe.filters) > 1:
+            return None
+        (step,), reading = recipe.filters, as_words(recipe.reading)
+        if not isinstance(step, FK) or (step.mode == "fan" and not picks.has_picks(step)):
+            return [step._name, *as_words(step), *reading]
+        in_file = saved and isinstance(saved[1], FK) and picks.to_entries(saved[1])
+        if (
+            saved
+            and step.mode == "polygon"
+            and step.polygons
+            and not step.fans
+            and in_file == picks.to_entries(step)
+        ):
+            return [step._name, "--picks", str(saved[0]), *as_words(step), *reading]
+        return None

@@ -1,0 +1,129 @@
+"""Open files off the window's thread, and again whenever the user overrides their headers."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject
+
+from pieslice import Filter, Reading, SettingError
+from pieslice.errors import CancelledError, NoIntervalError
+from pieslice.geometry.survey import PROBE_TRACES, Survey, survey_of
+from pieslice.io.formats import open_source
+from pieslice.io.source import Source
+from pieslice.synthetic import LAND_FAN, example
+from pieslice.work import Work
+from pieslice_app.gui import dialogs
+from pieslice_app.gui.commands.base import Context
+from pieslice_app.gui.worker import Worker
+
+
+@dataclass(eq=False)
+class _Order:
+    source: Callable[[], Source]
+    reading: Reading
+    filters: tuple[Filter, ...] = ()
+    is_new: bool = True
+    """False once the document shows this file."""
+
+    def carry_out(self, work: Work, early: Callable[[object], None]) -> tuple["_Order", Survey]:
+        source = self.source()
+        if source.count > PROBE_TRACES:
+            early((self, survey_of(source, self.reading, work, start_only=True)))
+        return self, survey_of(source, self.reading, work)
+
+
+class Opening(QObject):
+    """A file that cannot be opened, or an override that fails, leaves the document as it was."""
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context.parent)
+        self._context, self._document = context, context.document
+        self._order: _Order | None = None
+        self.worker = Worker("pieslice-open", self)
+        self.worker.early.connect(self._arrived)
+        self.worker.done.connect(self._arrived)
+        self.worker.failed.connect(self._failed)
+        self._document.changed.connect(self._follow_reading)
+
+    def choose(self) -> None:
+        """Ask for files, and open them."""
+        if paths := dialogs.choose_to_open(
+            self._context.parent, "Open", dialogs.SEISMIC, several=True
+        ):
+            self.open(paths)
+
+    def open(
+        self, paths: Sequence[Path], reading: Reading | None = None, filters: Sequence[Filter] = ()
+    ) -> None:
+        """Open files as one line. Overrides never carry over from another file."""
+        self._give(_Order(partial(open_source, paths), reading or Reading(), tuple(filters)))
+
+    def open_example(self, name: str = "land-line", filters: Sequence[Filter] = ()) -> None:
+        """Open a built-in example. The land line comes with its fan, unless there are picks to keep."""
+        if name == "land-line" and not (filters or self._document.has_unsaved_picks):
+            filters = (LAND_FAN,)
+        self._give(_Order(partial(example, name), Reading(), tuple(filters)))
+
+    def _give(self, order: _Order) -> None:
+        self._order = order
+        self.worker.submit(order.carry_out)
+
+    def _follow_reading(self) -> None:
+        survey, reading, order = self._document.survey, self._document.recipe.reading, self._order
+        if survey is None or (order and order.is_new):
+            return
+        if reading != (order.reading if order else survey.reader.reading):
+            self._give(_Order(lambda: survey.source, reading, is_new=False))
+
+    def _arrived(self, result: tuple[_Order, Survey]) -> None:
+        order, survey = result
+        if order is not self._order:
+            return
+        is_new, order.is_new = order.is_new, False
+        if survey.complete:
+            self._order = None
+        if is_new:
+            self._context.banner.start_afresh()
+            self._document.open(survey, order.filters)
+            if survey.source.paths[0].is_absolute():
+                self._context.preferences.note_opened(list(survey.source.paths))
+        else:
+            self._document.reopen(survey)
+        self._context.banner.tell("file", "warning", *survey.warnings)
+
+    def _failed(self, error: Exception) -> None:
+        order, self._order, survey = self._order, None, self._document.survey
+        if (
+            order
+            and order.is_new
+            and isinstance(error, NoIntervalError)
+            and self._ask_interval(order, error)
+        ):
+            return
+        if survey:
+            self._document.set_reading(survey.reader.reading)
+        else:
+            if order and order.filters:  # Recovered picks outlive the loss of their data.
+                self._document.set_filters(list(order.filters), 0)
+            self._context.workspace.waiting = "Open a file, or an example from the File menu."
+            self._context.workspace.clear()
+        if not isinstance(error, CancelledError):
+            self._context.report(error)
+
+    def _ask_interval(self, order: _Order, error: Exception) -> bool:
+        cause = str(error).partition(" Give it")[0]
+        while (
+            text := dialogs.ask_text(self._context.parent, f"{cause}\n\nSample interval in ms:")
+        ) is not None:
+            try:
+                reading = replace(order.reading, dt_ms=float(text.replace(",", ".")))
+            except ValueError as wrong:
+                cause = (
+                    str(wrong) if isinstance(wrong, SettingError) else f"{text!r} is not a number."
+                )
+            else:
+                self._give(replace(order, reading=reading))
+                return True
+        return False

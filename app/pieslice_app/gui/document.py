@@ -1,0 +1,268 @@
+"""The window's state, with its undo stack. It needs no widget: widgets show it and edit it."""
+
+from collections import deque
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+
+from pieslice import FK, FK3D, Enhance, Fan, Filter, Reading, Recipe
+from pieslice.fk.zones import FAN_LIMITS
+from pieslice.geometry.survey import Survey
+from pieslice.io import picks
+from pieslice_app.gui.preview.request import Cut, View, Window
+
+_UNDO_STEPS = 500
+_FIRST_FILTER: dict[str, Filter] = {"gathers": FK(), "section": Enhance(), "cube": FK3D()}
+
+
+@dataclass(frozen=True)
+class _State:
+    recipe: Recipe
+    current: int
+
+
+class Document(QObject):
+    """A survey, the recipe for it, and where in it the user is looking."""
+
+    opened = Signal()
+    """There is a new survey, or a new understanding of the same one."""
+    changed = Signal()
+    """The recipe, the current filter or the undo stack."""
+    moved = Signal()
+    """The view, or the window on it."""
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.survey: Survey | None = None
+        self.view = View()
+        self.window: Window | None = None
+        self.picks_file: tuple[Path, Filter] | None = None
+        """The `.corr` file last saved or loaded, and the filter whose picks it holds."""
+        self._state = _State(Recipe([FK()]), 0)
+        self._undo: deque[_State] = deque(maxlen=_UNDO_STEPS)
+        self._redo: list[_State] = []
+        self._gesture_start: _State | None = None
+        self._safe_picks: list[dict[str, Any]] = []
+        self._untouched: Recipe | None = self._state.recipe
+
+    # What there is
+
+    @property
+    def recipe(self) -> Recipe:
+        """The filters, and how the file is read."""
+        return self._state.recipe
+
+    @property
+    def current(self) -> int:
+        """Which filter of the chain is being edited."""
+        return self._state.current
+
+    @property
+    def step(self) -> Filter:
+        """That filter."""
+        return self.recipe.filters[self.current]
+
+    @property
+    def fk(self) -> FK | None:
+        """That filter, if it is the F-K filter, with its fan as on the visible gather."""
+        return self.step._at(self.number) if isinstance(self.step, FK) else None
+
+    @property
+    def count(self) -> int:
+        """How many gathers or slices the view can step through."""
+        if self.survey is None or self.view.cut == "arbitrary":
+            return 1
+        if self.view.cut == "gather":
+            return len(self.survey.index)
+        return self.survey.shape[("inline", "crossline", "time").index(self.view.cut)]
+
+    @property
+    def numbers(self) -> Any:
+        """The number of each of those: what picks on control gathers refer to."""
+        if self.survey is None or self.view.cut in ("time", "arbitrary"):
+            return range(self.count)
+        if self.view.cut == "gather":
+            return self.survey.index.numbers
+        return (
+            self.survey.grid.inlines if self.view.cut == "inline" else self.survey.grid.crosslines
+        )
+
+    @property
+    def number(self) -> int:
+        """The number of the visible one."""
+        return int(self.numbers[self.view.index])
+
+    @property
+    def controls(self) -> set[int]:
+        """The gathers on which the current zone is set."""
+        if not (fk := self.fk):
+            return set()
+        zones = (*(fk.polygons if fk.mode == "polygon" else fk.fans), *fk.protect)
+        return {zone.gather for zone in zones if zone.gather is not None}
+
+    @property
+    def in_gesture(self) -> bool:
+        """Whether a drag, or the typing of a number, is under way."""
+        return self._gesture_start is not None
+
+    # The survey and the view
+
+    def open(self, survey: Survey, filters: tuple[Filter, ...] = ()) -> None:
+        """Show another survey. Unless `filters` are given, those that suit it stay."""
+        kept = [] if self.recipe == self._untouched else self.recipe.filters
+        suited = filters or [step for step in kept if survey.kind in step._kinds]
+        recipe = Recipe(suited or [_FIRST_FILTER[survey.kind]], survey.reader.reading)
+        self._untouched = None if suited and (not filters or _picks_of(filters)) else recipe
+        self._state, self._gesture_start = _State(recipe, 0), None
+        self._undo.clear()
+        self._redo.clear()
+        self.survey = None
+        self.reopen(survey)
+
+    def reopen(self, survey: Survey) -> None:
+        """Take a new understanding of the same file, and keep the view if it still makes sense."""
+        same_kind = self.survey is not None and self.survey.kind == survey.kind
+        self.survey, self.window = survey, None
+        if not same_kind:
+            self.view = View() if survey.kind == "gathers" else View("inline", survey.shape[0] // 2)
+        self.view = replace(self.view, index=min(self.view.index, self.count - 1))
+        self.opened.emit()
+        self.changed.emit()
+
+    def go_to(self, index: int) -> None:
+        """Show another gather or slice."""
+        self.look(replace(self.view, index=min(max(index, 0), self.count - 1)))
+
+    def cut_by(self, cut: Cut) -> None:
+        """Slice the cube another way, through its middle."""
+        if self.survey is None or self.survey.kind != "cube" or cut == self.view.cut:
+            return
+        grid, middles = (
+            self.survey.grid,
+            dict(zip(("inline", "crossline", "time"), self.survey.shape, strict=True)),
+        )
+        diagonal = tuple((float(grid.crosslines[n]), float(grid.inlines[n])) for n in (0, -1))
+        self.window = None
+        self.look(View(cut, middles.get(cut, 0) // 2, self.view.path or diagonal))
+
+    def look(self, view: View) -> None:
+        """Show `view`."""
+        if view != self.view:
+            self.view = view
+            self.moved.emit()
+
+    def choose_window(self, window: Window | None) -> None:
+        """Choose the part of the data whose spectrum is shown."""
+        self.window = window
+        self.moved.emit()
+
+    # Edits. Each is one undo step, unless a gesture joins several.
+
+    def edit(self, **values: Any) -> None:
+        """Change settings of the current filter. Raises `SettingError`, and changes nothing, if bad.
+
+        Once a fan is set on a control gather, a change of the fan is set on the visible one.
+        """
+        if (fk := self.fk) and fk.fans and "fans" not in values and values.keys() & FAN_LIMITS:
+            self.set_step(pinned(replace(fk, **values), self.number))
+        else:
+            self.set_step(replace(self.step, **values))
+
+    def set_step(self, step: Filter) -> None:
+        """Put `step` in the current filter's place."""
+        filters = list(self.recipe.filters)
+        filters[self.current] = step
+        self.set_filters(filters, self.current)
+
+    def set_filters(self, filters: list[Filter], current: int) -> None:
+        """Change the chain."""
+        self._commit(_State(replace(self.recipe, filters=filters), current))
+
+    def set_reading(self, reading: Reading) -> None:
+        """Change how the file is read."""
+        self._commit(replace(self._state, recipe=replace(self.recipe, reading=reading)))
+
+    def set_recipe(self, recipe: Recipe) -> None:
+        """Take a whole recipe. One with no filter gets a skipped one, to have something to edit."""
+        self._commit(_State(replace(recipe, filters=recipe.filters or [FK(skip=True)]), 0))
+
+    def select(self, current: int) -> None:
+        """Edit another filter of the chain."""
+        self._state = replace(self._state, current=current)
+        self.changed.emit()
+
+    def begin_gesture(self) -> None:
+        """Join the edits from here to `end_gesture` into one undo step."""
+        self._gesture_start = self._gesture_start or self._state
+
+    def end_gesture(self) -> None:
+        """See `begin_gesture`."""
+        start, self._gesture_start = self._gesture_start, None
+        if start and start.recipe != self.recipe:
+            self._remember(start)
+        if start:
+            self.changed.emit()
+
+    def _commit(self, state: _State) -> None:
+        if state == self._state:
+            return
+        if not self.in_gesture:
+            self._remember(self._state)
+        self._state = state
+        self.changed.emit()
+
+    def _remember(self, state: _State) -> None:
+        self._undo.append(state)
+        self._redo.clear()
+
+    @property
+    def can_undo(self) -> bool:
+        """Whether there is an edit to undo."""
+        return bool(self._undo) or self.in_gesture
+
+    @property
+    def can_redo(self) -> bool:
+        """Whether there is an edit to redo."""
+        return bool(self._redo)
+
+    def undo(self) -> None:
+        """Take back the last edit."""
+        self.end_gesture()
+        if self._undo:
+            self._redo.append(self._state)
+            self._state = self._undo.pop()
+            self.changed.emit()
+
+    def redo(self) -> None:
+        """Make the edit that was taken back again."""
+        self.end_gesture()
+        if self._redo:
+            self._undo.append(self._state)
+            self._state = self._redo.pop()
+            self.changed.emit()
+
+    # Picks that exist nowhere but here
+
+    @property
+    def has_unsaved_picks(self) -> bool:
+        """Whether closing now would lose picks."""
+        return any(found not in self._safe_picks for found in _picks_of(self.recipe.filters))
+
+    def mark_saved(self, filters: Any) -> None:
+        """Note that the picks of these filters are in a file."""
+        self._safe_picks = [*_picks_of(filters), *self._safe_picks][:20]
+        self.changed.emit()
+
+
+def pinned(fk: FK, number: int) -> FK:
+    """`fk` with its fan set on one control gather."""
+    fan = Fan(**{name: getattr(fk, name) for name in FAN_LIMITS}, gather=number)
+    return replace(fk, fans=[*(other for other in fk.fans if other.gather != number), fan])
+
+
+def _picks_of(filters: Any) -> list[dict[str, Any]]:
+    return [
+        picks.to_entries(step) for step in filters if isinstance(step, FK) and picks.has_picks(step)
+    ]

@@ -1,0 +1,106 @@
+"""Keeps the panes up to date with the document, through the preview worker."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from pieslice.errors import CancelledError
+from pieslice.work import cores
+from pieslice_app.gui.document import Document
+from pieslice_app.gui.panes.workspace import Workspace
+from pieslice_app.gui.preview.previewer import Previewer, transform_key
+from pieslice_app.gui.preview.request import Frame, Request
+from pieslice_app.gui.worker import Worker
+
+_INPUT_ALONE_AFTER_MS = 150
+
+
+class LivePreview(QObject):
+    """The panes never settle on a result that is not the document's."""
+
+    shown = Signal(object)
+    """A frame is on the screen."""
+    failed = Signal(object)
+
+    def __init__(self, document: Document, workspace: Workspace, parent: QObject) -> None:
+        super().__init__(parent)
+        self._document, self._workspace = document, workspace
+        self._previewer = Previewer()
+        self.worker = Worker("pieslice-preview", self)
+        self.threads = cores()
+        self.leakage = self.amplitudes = False
+        self.request: Request | None = None
+        self._early: Frame | None = None
+        self._patience = QTimer(self, singleShot=True, interval=_INPUT_ALONE_AFTER_MS)
+        self._patience.timeout.connect(self._show_input_alone)
+        self.worker.early.connect(self._hold)
+        self.worker.done.connect(self._show)
+        self.worker.failed.connect(self._fail)
+        document.changed.connect(self.update)
+        document.moved.connect(self.update)
+
+    def update(self) -> None:
+        """Ask for the frame of the document as it now is, unless that is already asked for."""
+        document, display, before = self._document, self._workspace.display, self.request
+        if document.survey is None:
+            return
+        request = Request(
+            document.survey,
+            document.view,
+            tuple(document.recipe.filters),
+            document.current,
+            display.gain,
+            display.slice_frequency,
+            document.window,
+            self.leakage,
+            self.amplitudes,
+        )
+        if request == before:
+            return
+        self.request = request
+        # A forward transform that is under way is needed by this request too.
+        shared = (
+            before and transform_key(request) and transform_key(request) == transform_key(before)
+        )
+        self.worker.submit(
+            partial(self._previewer.frame, request),
+            threads=self.threads,
+            interrupt=not (shared or document.in_gesture),
+        )
+
+    def refresh(self) -> None:
+        """Work the frame out again, as after it was stopped."""
+        self.request = None
+        self.update()
+
+    def _hold(self, frame: Frame) -> None:
+        """Show a new gather's input on its own only if its output keeps us waiting."""
+        self._early, on_screen = frame, self._workspace.frame
+        if on_screen is None or on_screen.input is not frame.input:
+            self._patience.start()
+
+    def _show_input_alone(self) -> None:
+        if self._early:
+            self._workspace.waiting = "Filtering…"
+            self._show(self._early, final=False)
+
+    def _show(self, frame: Frame, *, final: bool = True) -> None:
+        self._patience.stop()
+        if final:
+            self._early = None
+        if frame.request.survey is self._document.survey:
+            self._workspace.show_frame(frame)
+            self.shown.emit(frame)
+
+    def _fail(self, error: Any) -> None:
+        self._patience.stop()
+        stopped = isinstance(error, CancelledError)
+        self._workspace.waiting = "Stopped. Press F5 to filter." if stopped else "No output."
+        if self._early and self._early.request == self.request:
+            self._show(replace(self._early, problem=None if stopped else error))
+        else:
+            self._workspace.clear()
+        if not stopped:
+            self.failed.emit(error)

@@ -1,0 +1,125 @@
+"""Ask what to export, and where."""
+
+from pathlib import Path
+
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QFormLayout,
+    QHBoxLayout,
+    QLineEdit,
+    QPushButton,
+    QSpinBox,
+    QWidget,
+)
+
+from pieslice import PiesliceError
+from pieslice.batch.export import Destination
+from pieslice.io.atomic import check_targets
+from pieslice.work import MOST_THREADS
+from pieslice_app.gui import dialogs
+from pieslice_app.gui.document import Document
+from pieslice_app.gui.panels.widgets import PlainLabel
+
+_ALL, _THIS, _RANGE = range(3)
+
+
+class ExportDialog(QDialog):
+    """Accepted, it has a `destination` that the user has agreed to replace."""
+
+    def __init__(self, document: Document, suggested: Path, threads: int, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Export")
+        self._document = document
+        self.destination: Destination | None = None
+        self._folder = suggested.parent
+        self.path, browse = QLineEdit(str(suggested)), QPushButton("Browse…", autoDefault=False)
+        self.path.setMinimumWidth(380)
+        self.which, self.first, self.last = QComboBox(), QSpinBox(), QSpinBox()
+        self.which.addItems([f"All {document.count}", "This gather", "A range"])
+        self._to = PlainLabel("to")
+        for box, value in ((self.first, document.view.index + 1), (self.last, document.count)):
+            box.setRange(1, document.count)
+            box.setValue(value)
+        self.difference, self.threads = QCheckBox("Also write the difference"), QSpinBox()
+        self.threads.setRange(1, MOST_THREADS)
+        self.threads.setValue(threads)
+        self.complaint = PlainLabel()
+        self.complaint.setWordWrap(True)
+        self.complaint.setForegroundRole(QPalette.ColorRole.BrightText)
+        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.go = self.buttons.addButton("Export", QDialogButtonBox.ButtonRole.AcceptRole)
+        self.go.setDefault(True)
+        for widget, tip in {
+            self.path: "The ending picks the format: .sgy, .segy, .su or .npy",
+            browse: "Choose the file",
+            self.which: "Which gathers to write",
+            self.first: "The first gather, counted from 1",
+            self.last: "The last gather",
+            self.difference: "What was removed, in a second file whose name ends in -difference",
+            self.threads: "How many processors to use. The result is the same with any number.",
+        }.items():
+            widget.setToolTip(tip)
+        form = QFormLayout(self)
+        form.addRow("File", _row(self.path, browse))
+        gathers = _row(self.which, self.first, self._to, self.last, stretch=True)
+        form.addRow("Gathers", gathers)
+        form.setRowVisible(gathers, document.view.cut == "gather" and document.count > 1)
+        form.addRow("", self.difference)
+        form.addRow("Threads", _row(self.threads, stretch=True))
+        form.addRow(self.complaint)
+        form.addRow(self.buttons)
+        browse.clicked.connect(self._browse)
+        self.which.currentIndexChanged.connect(self._show_range)
+        self.buttons.accepted.connect(self._check)
+        self.buttons.rejected.connect(self.reject)
+        self._show_range()
+
+    def _show_range(self) -> None:
+        for widget in (self.first, self._to, self.last):
+            widget.setVisible(self.which.currentIndex() == _RANGE)
+
+    def _browse(self) -> None:
+        if path := dialogs.choose_to_save(
+            self, "Export", dialogs.OUTPUTS, Path(self.path.text()), ask=False
+        ):
+            self.path.setText(str(path))
+
+    def _check(self) -> None:
+        survey, here = self._document.survey, self._document.view.index
+        low, high = sorted((self.first.value(), self.last.value()))
+        gathers = {_ALL: None, _THIS: [here], _RANGE: range(low - 1, high)}[
+            self.which.currentIndex()
+        ]
+        output = self._folder / Path(self.path.text().strip() or "output").expanduser()
+        try:
+            output = output if output.suffix else output.with_suffix(".sgy")
+            difference = (
+                output.with_stem(output.stem + "-difference")
+                if self.difference.isChecked()
+                else None
+            )
+            to = Destination(output=output, difference=difference, gathers=gathers, overwrite=True)
+            check_targets(to.data, survey.source.paths if survey else ())
+            existing = to.in_the_way()
+        except (PiesliceError, ValueError) as error:
+            self.complaint.setText(str(error))
+            return
+        names = " and ".join(path.name for path in existing)
+        if not existing or dialogs.ask(self, f"Replace {names}?", "Replace"):
+            self.destination = to
+            self.accept()
+
+
+def _row(*widgets: QWidget, stretch: bool = False) -> QWidget:
+    holder = QWidget()
+    row = QHBoxLayout(holder)
+    row.setContentsMargins(0, 0, 0, 0)
+    for widget in widgets:
+        row.addWidget(widget)
+    if stretch:
+        row.addStretch()
+    return holder

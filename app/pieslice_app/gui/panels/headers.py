@@ -1,0 +1,142 @@
+"""The file's headers, beside the overrides that they may call for."""
+
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtGui import QFontDatabase
+from PySide6.QtWidgets import (
+    QDialog,
+    QHBoxLayout,
+    QPlainTextEdit,
+    QScrollArea,
+    QTableView,
+    QTabWidget,
+    QVBoxLayout,
+    QWidget,
+)
+
+from pieslice import Gather, PiesliceError
+from pieslice.geometry.summary import spacing_text, survey_lines
+from pieslice.geometry.survey import Survey
+from pieslice.io.headers import BINARY, WORDS, binary_word
+from pieslice_app.gui.document import Document
+from pieslice_app.gui.panels.side import reading_form
+from pieslice_app.gui.panels.widgets import PlainLabel
+
+_Index = QModelIndex | QPersistentModelIndex
+_TRACES_LISTED = 500
+
+
+class _Table(QAbstractTableModel):
+    """Columns of numbers under their headings."""
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.columns: dict[str, Any] = {}
+        self._rows: list[str] = []
+
+    def fill(self, columns: dict[str, Any], rows: list[str]) -> None:
+        self.beginResetModel()
+        self.columns, self._rows = columns, rows
+        self.endResetModel()
+
+    def rowCount(self, parent: _Index | None = None) -> int:
+        return len(self._rows)
+
+    def columnCount(self, parent: _Index | None = None) -> int:
+        return len(self.columns)
+
+    def data(self, index: _Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+        if role == Qt.ItemDataRole.TextAlignmentRole:
+            return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+        if role == Qt.ItemDataRole.DisplayRole:
+            return f"{list(self.columns.values())[index.column()][index.row()]:.12g}"
+        return None
+
+    def headerData(
+        self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole
+    ) -> Any:
+        names = list(self.columns) if orientation == Qt.Orientation.Horizontal else self._rows
+        return (
+            names[section] if role == Qt.ItemDataRole.DisplayRole and section < len(names) else None
+        )
+
+
+class HeadersDialog(QDialog):
+    """Stays open beside the window, which shows the effect of each override at once."""
+
+    def __init__(self, document: Document, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Headers and overrides")
+        self._document = document
+        self._shown: object = None
+        self.form = reading_form(document)
+        for fold in self.form.folds.values():
+            fold.set_open(True)
+        self.summary, self.text = PlainLabel(), QPlainTextEdit(readOnly=True)
+        self.summary.setWordWrap(True)
+        self.text.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
+        self.text.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
+        self.traces, self.binary = _Table(self), _Table(self)
+        tabs = QTabWidget()
+        tabs.setToolTip(
+            "Trace headers are those of the visible gather or inline; words of zeros are left out"
+        )
+        tabs.addTab(_view(self.traces, 84), "Trace headers")
+        tabs.addTab(_view(self.binary, 150), "Binary header")
+        tabs.addTab(self.text, "Text header")
+        overrides = QScrollArea(widgetResizable=True)
+        overrides.setFrameShape(QScrollArea.Shape.NoFrame)
+        holder = QWidget()
+        column = QVBoxLayout(holder)
+        column.setContentsMargins(0, 0, 6, 0)
+        column.addWidget(self.form)
+        column.addStretch()
+        overrides.setWidget(holder)
+        overrides.setFixedWidth(holder.sizeHint().width() + 40)
+        right = QVBoxLayout()
+        right.addWidget(self.summary)
+        right.addWidget(tabs, 1)
+        row = QHBoxLayout(self)
+        row.addWidget(overrides)
+        row.addLayout(right, 1)
+        room = self.screen().availableGeometry()
+        self.resize(min(960, room.width() - 40), min(520, room.height() - 60))
+
+    def show_survey(self, survey: Survey, index: int, gather: Gather | None) -> None:
+        """List the headers of gather or inline `index`."""
+        if (survey, index) == self._shown:
+            return
+        self._shown, source = (survey, index), survey.source
+        lines = [*survey_lines(survey), ("Spacing", spacing_text(survey, gather))]
+        self.summary.setText("\n".join(f"{label}: {text}" for label, text in lines))
+        self.text.setPlainText(source.text or f"{source.format} has no text header.")
+        names = list(BINARY) if source.head else []
+        values = [binary_word(source.head, source.layout.order, name) for name in names]
+        self.binary.fill({"Byte": [BINARY[name][0] for name in names], "Value": values}, names)
+        traces = (
+            survey.index.traces(index) if survey.kind == "gathers" else survey.grid.traces[index]
+        )
+        traces = traces[traces >= 0][: min(_TRACES_LISTED, max(1, 2**24 // source.layout.size))]
+        try:
+            headers = source.layout.headers(source.records(traces))
+        except PiesliceError as error:
+            self.summary.setText(str(error))
+            return
+        words = {
+            f"{name}\n{headers.moved.get(name, place)[0]}": headers[name]
+            for name, place in WORDS.items()
+        }
+        self.traces.fill(
+            {name: column for name, column in words.items() if column.any()},
+            [str(n + 1) for n in traces],
+        )
+
+
+def _view(table: _Table, width: int) -> QTableView:
+    view = QTableView()
+    view.setModel(table)
+    view.setTabKeyNavigation(False)
+    view.horizontalHeader().setDefaultSectionSize(width)
+    view.verticalHeader().setDefaultSectionSize(view.fontMetrics().height() + 4)
+    return view

@@ -1,0 +1,157 @@
+"""Step through gathers or slices. Control gathers are marked on the slider."""
+
+import numpy as np
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QAction, QColor, QPainter, QPaintEvent, QPolygonF
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QSizePolicy, QSlider, QToolButton, QWidget
+
+from pieslice.geometry.gathers import noun
+from pieslice.settings import Spec
+from pieslice_app.gui.document import Document
+from pieslice_app.gui.panels.editors import NumberBox
+from pieslice_app.gui.panels.widgets import PlainLabel
+from pieslice_app.gui.preview.request import Cut
+from pieslice_app.gui.units import worded
+from pieslice_resources import MARKS
+
+CUTS: dict[Cut, str] = {
+    "inline": "Inline", "crossline": "Crossline", "time": "Time slice", "arbitrary": "Arbitrary line",
+}  # fmt: skip
+_HALF_HANDLE = 7
+
+
+class _MarkedSlider(QSlider):
+    def __init__(self) -> None:
+        super().__init__(Qt.Orientation.Horizontal)
+        self.marks: list[int] = []
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(QColor(MARKS["region"]))
+            for mark in self.marks:
+                x = _HALF_HANDLE + (self.width() - 2 * _HALF_HANDLE) * mark / max(self.maximum(), 1)
+                painter.drawPolygon(
+                    QPolygonF([QPointF(x - 4, 0), QPointF(x + 4, 0), QPointF(x, 7)])
+                )
+
+
+class Navigator(QWidget):
+    """Gathers are counted from 1; lines go by their own numbers, and slices by their time."""
+
+    def __init__(self, document: Document, previous: QAction, following: QAction) -> None:
+        super().__init__()
+        self._document = document
+        self.cut, self._noun, self.after = QComboBox(), PlainLabel(), PlainLabel()
+        self.cut.addItems(list(CUTS.values()))
+        self.cut.setToolTip("How the cube is sliced")
+        self.number = NumberBox(Spec(label="Go to", help=""), self._typed)
+        self.number.setButtonSymbols(NumberBox.ButtonSymbols.NoButtons)
+        self.number.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.number.setFixedWidth(self.fontMetrics().horizontalAdvance("000000") + 8)
+        self.number.setToolTip("Type a number and press Enter to go there")
+        self.slider = _MarkedSlider()
+        self.slider.setMinimumSize(50, 26)
+        self.slider.setMaximumWidth(130)
+        self.slider.setToolTip(
+            "Move along the line. Triangles mark the gathers that have picks or a fan."
+        )
+        buttons = QToolButton(), QToolButton()
+        for button, action in zip(buttons, (previous, following), strict=True):
+            button.setDefaultAction(action)
+            button.setAutoRaise(True)
+        self._stepping = (*buttons, self.number, self.after, self.slider)
+        row = QHBoxLayout(self)
+        row.setContentsMargins(4, 0, 4, 0)
+        row.setSpacing(4)
+        for widget in (
+            self.cut,
+            buttons[0],
+            self._noun,
+            self.number,
+            self.after,
+            buttons[1],
+            self.slider,
+        ):
+            row.addWidget(widget)
+        self.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Preferred)
+        self.cut.activated.connect(self._cut)
+        self.slider.valueChanged.connect(self._slid)
+        self._shown: object = None
+        document.changed.connect(self._refresh)
+        document.moved.connect(self._refresh)
+
+    def ask_for_number(self) -> None:
+        """Put the cursor where a number is typed."""
+        self.number.setFocus()
+        self.number.selectAll()
+
+    def _scale(self) -> tuple[float, float]:
+        """What is shown for the first place, and the step from one to the next."""
+        survey, cut, numbers = (
+            self._document.survey,
+            self._document.view.cut,
+            self._document.numbers,
+        )
+        if survey and cut == "time":
+            return 1000 * survey.reader.t0, 1000 * survey.reader.dt
+        if cut == "gather":
+            return 1, 1
+        return float(numbers[0]), float(numbers[1] - numbers[0]) if len(numbers) > 1 else 1
+
+    def _typed(self, value: object, finished: bool) -> None:
+        if not finished:
+            return
+        if isinstance(value, float) and np.isfinite(value):
+            (first, step), now = self._scale(), self._document.view.index
+            place = (value - first) / step
+            # An arrow key asks for one more, which may be less than one step.
+            self._document.go_to(
+                round(place) if round(place) != now else now + int(np.sign(round(place - now, 6)))
+            )
+        self._shown = None
+        self._refresh()
+
+    def _cut(self, number: int) -> None:
+        self._document.cut_by(list(CUTS)[number])
+
+    def _slid(self, index: int) -> None:
+        if self._shown:
+            self._document.go_to(index)
+
+    def _refresh(self) -> None:
+        document, survey, view = self._document, self._document.survey, self._document.view
+        depth = document.recipe.reading.domain == "depth"
+        shown = survey, view.cut, view.index, document.controls, depth
+        if survey is None or shown == self._shown:
+            return
+        self._shown = None
+        self.cut.setVisible(survey.kind == "cube")
+        self.cut.setItemText(2, worded(CUTS["time"], depth=depth))
+        self._noun.setVisible(survey.kind != "cube")
+        self._noun.setText(noun(survey.index.key) if survey.kind == "gathers" else "Section")
+        for widget in self._stepping:
+            widget.setVisible(survey.kind != "section" and view.cut != "arbitrary")
+        if view.cut != "gather":
+            self.cut.setCurrentIndex(list(CUTS).index(view.cut))
+        first, step = self._scale()
+        self.number.show_value(first + step * view.index)
+        after = worded("ms", depth=depth) if view.cut == "time" else ""
+        if view.cut == "gather":
+            after = f"of {document.count}" + "+" * (not survey.complete)
+            if document.number != view.index + 1:
+                after += f" ({survey.index.key} {document.number})"
+        self.after.setText(after)
+        self.slider.setRange(0, document.count - 1)
+        self.slider.setValue(view.index)
+        along = view.cut in ("gather", getattr(document.step, "along", None))
+        marked = (
+            np.isin(document.numbers, list(document.controls))
+            if along and document.controls
+            else ()
+        )
+        self.slider.marks = np.flatnonzero(marked).tolist()
+        self.slider.update()
+        self._shown = shown

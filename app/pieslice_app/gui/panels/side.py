@@ -1,0 +1,96 @@
+"""The settings at the window's side: the filters, the geometry and the display."""
+
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QFrame, QPushButton, QScrollArea, QVBoxLayout, QWidget
+
+from pieslice import FK3D, Reading
+from pieslice_app.gui.document import Document
+from pieslice_app.gui.panels.chain_panel import ChainPanel
+from pieslice_app.gui.panels.form import Form
+from pieslice_app.gui.panels.widgets import Fold
+from pieslice_app.gui.preview.request import Display
+
+_WIDTH_IN_DIGITS = 33
+
+
+def reading_form(document: Document, only: tuple[str, ...] = ()) -> Form:
+    """A form that shows and edits how the document's file is read."""
+
+    def change(values: dict[str, Any]) -> None:
+        document.set_reading(replace(document.recipe.reading, **values))
+
+    def refresh() -> None:
+        kind, reading = document.survey and document.survey.kind, document.recipe.reading
+        without = ("dy",) * (kind != "cube") + ("gather_key",) * bool(only and kind != "gathers")
+        form.show_settings(reading, depth=reading.domain == "depth", without=without)
+
+    form = Form(Reading, change, only=only, live=False)
+    document.changed.connect(refresh)
+    refresh()
+    return form
+
+
+class SidePanel(QScrollArea):
+    """Scrolls where the screen is short."""
+
+    display_changed = Signal(object)
+
+    def __init__(self, document: Document, display: Display) -> None:
+        super().__init__()
+        self._document, self._display = document, display
+        self.chain = ChainPanel(document)
+        self.reading = reading_form(document, ("dx", "dy", "gather_key"))
+        self.display = Form(Display, self._change_display)
+        self.headers = QPushButton("Headers and overrides…")
+        self.headers.setToolTip(
+            "See the file's headers, and override its interval, unit and byte positions"
+        )
+        geometry = _stack(self.reading, self.headers)
+        self.geometry_fold = Fold("Geometry", geometry, is_open=True)
+        self.display_fold = Fold("Display", self.display, is_open=True)
+        body = _stack(self.chain, _rule(), self.geometry_fold, _rule(), self.display_fold, margin=6)
+        self.setWidget(body)
+        self.setWidgetResizable(True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setFixedWidth(_WIDTH_IN_DIGITS * self.fontMetrics().horizontalAdvance("0"))
+        document.changed.connect(self._show_display)
+        self._show_display()
+
+    def ask_for_spacing(self) -> None:
+        """Put the cursor where the spacing is typed."""
+        self.geometry_fold.set_open(True)
+        self.reading.editors["dx"].setFocus()
+        self.ensureWidgetVisible(self.reading.editors["dx"])
+
+    def _change_display(self, values: dict[str, Any]) -> None:
+        self._display = replace(self._display, **values)
+        self._show_display()
+        self.display_changed.emit(self._display)
+
+    def _show_display(self) -> None:
+        without = () if isinstance(self._document.step, FK3D) else ("slice_frequency",)
+        depth = self._document.recipe.reading.domain == "depth"
+        self.display.show_settings(self._display, depth=depth, without=without)
+
+
+def _stack(*widgets: QWidget, margin: int = 0) -> QWidget:
+    stack = QWidget()
+    column = QVBoxLayout(stack)
+    column.setContentsMargins(margin, margin, margin, margin)
+    column.setSpacing(4)
+    for widget in widgets:
+        column.addWidget(widget)
+    if margin:
+        column.addStretch()
+    return stack
+
+
+def _rule() -> QFrame:
+    rule = QFrame()
+    rule.setFrameStyle(QFrame.Shape.HLine | QFrame.Shadow.Sunken)
+    return rule

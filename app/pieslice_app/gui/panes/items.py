@@ -1,0 +1,157 @@
+"""What a pane draws: a picture of an array, and shapes over it."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QImage, QPainter, QPen, QTransform
+
+from pieslice_app.gui.panes import raster
+from pieslice_app.gui.panes.raster import Picture
+from pieslice_app.gui.preview.request import Axis
+from pieslice_app.gui.tools.base import Shape
+
+_HANDLE = 4.0
+_SHADOW = QColor(0, 0, 0, 120)
+_FARTHEST_PIXEL = 1e6
+
+
+class _Layer(pg.GraphicsObject):
+    """Covers whatever its view box shows."""
+
+    def boundingRect(self) -> QRectF:
+        box = self.getViewBox()
+        return QRectF() if box is None else box.viewRect()
+
+    def viewRangeChanged(self) -> None:
+        self.prepareGeometryChange()
+
+
+class PictureItem(_Layer):
+    """Draws only the visible cells, thinned to the pixels."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.picture: Picture | None = None
+        self._drawn: tuple[Any, Any, QImage, QRectF] | None = None
+
+    def show_picture(self, picture: Picture | None) -> None:
+        """Draw `picture`, or nothing."""
+        if not _alike(picture, self.picture):
+            self.picture, self._drawn = picture, None
+            self.update()
+
+    def paint(self, painter: QPainter, *_: Any) -> None:
+        picture, seen = self.picture, self.boundingRect()
+        if picture is None:
+            return
+        layout = picture.layout
+        columns = _visible(layout.across, seen.left(), seen.right(), repeats=layout.repeats)
+        samples = _visible(layout.down, seen.top(), seen.bottom(), repeats=False)
+        if not columns or not samples:
+            return
+        to_pixels = painter.deviceTransform()
+        width = min(8000, max(1, round(abs(to_pixels.m11()) * layout.across.step * len(columns))))
+        height = min(8000, max(1, round(abs(to_pixels.m22()) * layout.down.step * len(samples))))
+        key = columns, samples, width, height
+        if self._drawn is None or self._drawn[0] != key:
+            pixels, columns, samples = (raster.wiggles if picture.wiggle else raster.density)(
+                picture, *key
+            )
+            pixels = np.ascontiguousarray(pixels)
+            image = QImage(
+                pixels.data, pixels.shape[1], len(pixels), QImage.Format.Format_ARGB32_Premultiplied
+            )
+            (left, wide), (top, high) = (
+                _extent(layout.across, columns),
+                _extent(layout.down, samples),
+            )
+            self._drawn = key, pixels, image, QRectF(left, top, wide, high)
+        painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, picture.smooth)
+        painter.drawImage(self._drawn[3], self._drawn[2])
+
+
+def _alike(first: Picture | None, second: Picture | None) -> bool:
+    if first is None or second is None:
+        return first is second
+    same = all(
+        getattr(first, name) is getattr(second, name) for name in ("values", "gain", "table")
+    )
+    return same and (first.limits, first.wiggle) == (second.limits, second.wiggle)
+
+
+def _visible(axis: Axis, low: float, high: float, *, repeats: bool) -> range:
+    first, last = axis.cell(low) - 1, axis.cell(high) + 2
+    return range(first, last) if repeats else range(max(first, 0), min(last, axis.count))
+
+
+def _extent(axis: Axis, cells: range) -> tuple[float, float]:
+    return axis.start + (cells.start - 0.5) * axis.step, len(cells) * cells.step * axis.step
+
+
+class ShapesItem(_Layer):
+    """Outlines, handles and labels, with widths in pixels."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._shapes: Sequence[Shape] = ()
+
+    def show_shapes(self, shapes: Sequence[Shape]) -> None:
+        """Draw `shapes` in place of the earlier ones."""
+        if shapes or self._shapes:
+            self._shapes = shapes
+            self.update()
+
+    def paint(self, painter: QPainter, *_: Any) -> None:
+        to_pixels = painter.transform()
+        seen = to_pixels.mapRect(self.boundingRect())
+        painter.setTransform(QTransform())
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+
+        def pixels(points: Any) -> Any:
+            scaled = np.reshape(points, (-1, 2)) * (to_pixels.m11(), to_pixels.m22())
+            return np.clip(
+                scaled + np.array([to_pixels.dx(), to_pixels.dy()]),
+                -_FARTHEST_PIXEL,
+                _FARTHEST_PIXEL,
+            )
+
+        for shape in self._shapes:
+            colour, points = QColor(shape.colour), pixels(shape.points)
+            if shape.closed:
+                points = np.concatenate([points, points[:1]])
+            path = pg.arrayToQPath(*points.T, connect="finite")
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+            style = Qt.PenStyle.DashLine if shape.dashed else Qt.PenStyle.SolidLine
+            colour.setAlphaF(shape.strength)
+            thin = shape.fine or shape.strength < 1 or len(points) > 200
+            if not thin:
+                painter.strokePath(path, QPen(_SHADOW, 3))
+            painter.strokePath(path, QPen(colour, 1 if thin else 1.6, style))
+            painter.setPen(QPen(QColor("black"), 1))
+            painter.setBrush(colour)
+            for x, y in pixels(shape.handles):
+                painter.drawEllipse(QPointF(x, y), _HANDLE, _HANDLE)
+            if shape.label and shape.label_at:
+                _write(painter, shape.label, QPointF(*pixels(shape.label_at)[0]), seen, shape)
+
+
+def _write(painter: QPainter, text: str, at: QPointF, seen: QRectF, shape: Shape) -> None:
+    """A label beside `at`, moved as far as it takes to stay in the pane."""
+    if not (math.isfinite(at.x()) and seen.adjusted(-2, -2, 2, 2).contains(at)):
+        return
+    faint, font = shape.strength < 1, painter.font()
+    small = painter.font()
+    small.setPointSizeF(max(6.0, 0.85 * font.pointSizeF()))
+    painter.setFont(small)
+    box = QRectF(painter.fontMetrics().boundingRect(text)).adjusted(-3, 0, 4, 0)
+    box.moveTopLeft(at + (QPointF(-box.width() / 2, 0) if faint else QPointF(7, 5)))
+    box.moveLeft(max(seen.left(), min(box.left(), seen.right() - box.width())))
+    box.moveTop(max(seen.top(), min(box.top(), seen.bottom() - box.height())))
+    painter.fillRect(box, QColor(0, 0, 0, 90 if faint else 185))
+    painter.setPen(QColor(255, 255, 255, 200 if faint else 255))
+    painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+    painter.setFont(font)

@@ -1,0 +1,162 @@
+"""One titled picture, with axes, a colour bar and shapes over it."""
+
+from collections.abc import Sequence
+
+import pyqtgraph as pg
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QColor, QFontMetrics
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QSizePolicy, QWidget
+
+from pieslice_app.gui.panels.widgets import ElidedLabel, PlainLabel, icon_button
+from pieslice_app.gui.panes.colour_bar import ColourBar
+from pieslice_app.gui.panes.items import PictureItem, ShapesItem
+from pieslice_app.gui.panes.raster import Picture
+from pieslice_app.gui.panes.view_box import ViewBox
+from pieslice_app.gui.preview.plots import WAVELENGTH
+from pieslice_app.gui.preview.request import Axis, Layout
+from pieslice_app.gui.theme import Colours
+from pieslice_app.gui.tools.base import Shape, Tool
+from pieslice_app.gui.units import worded
+
+_WAVELENGTH_TICKS = [
+    [(0.0, "∞"), *((1 / n, str(n)) for n in (8, 4, 2))],
+    [(1 / n, str(n)) for n in (16, 3)],
+]
+_REPEATS_SHOWN = 4
+_MARGIN = 0.02
+
+
+class Pane(QWidget):
+    """The zoom stays while pictures come and go, until their axes mean something else."""
+
+    enlarge_asked = Signal()
+
+    def __init__(self, title: str) -> None:
+        super().__init__()
+        self.box, self.bar = ViewBox(), ColourBar()
+        self.view = pg.PlotWidget(viewBox=self.box)
+        self.view.hideButtons()
+        self.view.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.view.setAcceptDrops(False)  # So that a dropped file reaches the window.
+        self.view.setMinimumSize(90, 70)
+        self.view.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self.image, self.veil, self._shapes = PictureItem(), PictureItem(), ShapesItem()
+        for item in (self.image, self.veil, self._shapes):
+            self.box.addItem(item, ignoreBounds=True)
+        self.title, self.hint, self.message = PlainLabel(title), ElidedLabel(), PlainLabel()
+        self.title.set_bold()
+        self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.message.setWordWrap(True)
+        self.message.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.message.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self.message.setContentsMargins(50, 0, 10, 30)
+        self.message.hide()
+        self.enlarge = icon_button("enlarge", "Enlarge this pane, or restore the others", 13)
+        self.enlarge.clicked.connect(self.enlarge_asked)
+        self.axes: Layout | None = None
+        self.zoomed = False
+        self._home = (0.0, 1.0), (0.0, 1.0)
+        self._labels: object = None
+        self._paper = QColor()
+        self.box.sigRangeChangedManually.connect(self._note_zoom)
+        self._arrange()
+
+    def _arrange(self) -> None:
+        header = QHBoxLayout()
+        header.setContentsMargins(6, 1, 0, 1)
+        header.setSpacing(8)
+        header.addWidget(self.title)
+        header.addWidget(self.hint, 1)
+        header.addWidget(self.enlarge)
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setSpacing(0)
+        grid.addLayout(header, 0, 0, 1, 2)
+        grid.addWidget(self.view, 1, 0)
+        grid.addWidget(self.message, 1, 0)
+        grid.addWidget(self.bar, 1, 1)
+        grid.setRowStretch(1, 1)
+        grid.setColumnStretch(0, 1)
+        font = self.font()
+        font.setPointSizeF(0.85 * font.pointSizeF())
+        for side in ("left", "bottom"):
+            axis = self.view.getAxis(side)
+            axis.enableAutoSIPrefix(False)
+            axis.setStyle(tickFont=font, maxTickLevel=1, tickLength=4, hideOverlappingLabels=True)
+            axis.label.setFont(font)
+        self.view.getAxis("bottom").setHeight(2 * QFontMetrics(font).height() + 5)
+        self.view.getPlotItem().layout.setContentsMargins(1, 4, 4, 1)
+
+    def _note_zoom(self) -> None:
+        self.zoomed = True
+
+    def set_colours(self, colours: Colours) -> None:
+        """Follow a theme."""
+        self.view.setBackground(QColor(colours["window"]))
+        self._paper = QColor(colours["plot"])
+        self.box.setBackgroundColor(self._paper)
+        self.box.setBorder(QColor(colours["line"]))
+        for side in ("left", "bottom"):
+            self.view.getAxis(side).setPen(QColor(colours["faint"]))
+            self.view.getAxis(side).setTextPen(QColor(colours["text"]))
+
+    def set_axes(
+        self, axes: Layout, *, depth: bool, across: tuple[float | None, float | None] = (None, None)
+    ) -> None:
+        """Take the axes of a picture. `across` overrides where the unzoomed view begins and ends."""
+        self.axes = axes
+        labels = [_label(axis, depth) for axis in (axes.across, axes.down)]
+        (left, right), (low, high) = axes.across.edges, axes.down.edges
+        wide = _REPEATS_SHOWN * (right - left) * axes.repeats
+        if axes.repeats:  # Room to take a handle that lies on the spectrum's edge.
+            right, margin = right + axes.across.step, _MARGIN * (high - low)
+            low, high = low - margin, high + margin
+        start, stop = (
+            own if given is None else given
+            for own, given in zip((left, right), across, strict=True)
+        )
+        home = (start, stop) if start < stop else (left, right), (low, high)
+        if labels != self._labels:
+            self._labels, self.zoomed = labels, False
+            self.view.getAxis("bottom").setLabel(labels[0])
+            self.view.getAxis("bottom").setTicks(
+                _WAVELENGTH_TICKS if axes.across.label == WAVELENGTH else None
+            )
+            self.view.getAxis("left").setLabel(labels[1])
+            self.box.invertY(not axes.upward)
+        elif home == self._home:
+            return
+        if across != (None, None) and home[0] != self._home[0]:
+            self.zoomed = False
+        self._home = home
+        self.box.setLimits(
+            xMin=min(left - wide, home[0][0]), xMax=max(right + wide, home[0][1]), yMin=low, yMax=high,
+            minXRange=axes.across.step, minYRange=axes.down.step,
+        )  # fmt: skip
+        if not self.zoomed:
+            self.reset_zoom()
+
+    def reset_zoom(self) -> None:
+        """Show everything."""
+        self.zoomed = False
+        self.box.setRange(xRange=self._home[0], yRange=self._home[1], padding=0)
+
+    def show_picture(self, picture: Picture | None, message: str = "") -> None:
+        """Draw `picture`, or say why there is none."""
+        self.image.show_picture(picture)
+        # A spectrum's margin takes the colour of silence.
+        paper = QColor(int(picture.table[0])) if picture and picture.decibels else self._paper
+        if paper != self.box.background.brush().color():
+            self.box.setBackgroundColor(paper)
+        self.message.setText(message)
+        self.message.setVisible(bool(message))
+
+    def equip(self, tool: Tool, shapes: Sequence[Shape]) -> None:
+        """Give the mouse to `tool`, and draw `shapes`."""
+        self.box.tool = tool
+        self._shapes.show_shapes(shapes)
+
+
+def _label(axis: Axis, depth: bool) -> str:
+    unit = worded(axis.unit, depth=depth)
+    return worded(axis.label, depth=depth) + (f" ({unit})" if unit else "")

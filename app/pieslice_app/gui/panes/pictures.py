@@ -1,0 +1,84 @@
+"""How each part of a frame is coloured, under the display settings."""
+
+from functools import cache
+
+import numpy as np
+
+from pieslice.arrays import Array, decibels
+from pieslice.geometry.survey import Survey
+from pieslice_app.gui.panes.raster import Picture
+from pieslice_app.gui.preview.request import Axis, Display, Layout, Plot, Shown
+from pieslice_app.gui.preview.slices import line_axes
+from pieslice_app.gui.theme import Colours, blend_table, colour_table
+from pieslice_app.gui.tools.base import Shape
+
+_CURVE_DB = 60
+_CURVE_POINTS = 400
+_blend = cache(blend_table)
+
+
+def of_traces(values: Array, shown: Shown, display: Display, colours: Colours) -> Picture:
+    """Input, output or difference: all with the input's gain and clip."""
+    count = len(shown.magnitudes)
+    clip = (
+        max(float(shown.magnitudes[round(display.clip / 100 * (count - 1))]), 1e-35)
+        if count
+        else 1.0
+    )
+    wiggle = display.style == "wiggle" and not shown.layout.upward
+    table = _blend(colours["plot"], colours["text"]) if wiggle else colour_table(display.colours)
+    return Picture(values, shown.layout, (-clip, clip), table, shown.gain, wiggle=wiggle)
+
+
+def of_leakage(values: Array, shown: Shown) -> Picture:
+    """A red veil where output and difference look alike."""
+    return Picture(values, shown.layout, (0, 1), colour_table("leakage"))
+
+
+def of_plot(plot: Plot, display: Display) -> Picture:
+    """One of a filter's own plots."""
+    if plot.scale == "signed":
+        return Picture(
+            plot.values, plot.layout, plot.limits, colour_table("blue-red"), smooth=bool(plot.unit)
+        )
+    in_decibels = plot.scale == "decibels"
+    limits = (-display.spectrum_range, 0) if in_decibels else plot.limits
+    return Picture(
+        plot.values,
+        plot.layout,
+        limits,
+        colour_table(display.spectrum_colours),
+        decibels=in_decibels,
+    )
+
+
+def of_map(survey: Survey, colours: Colours) -> Picture:
+    """The bins that have a trace."""
+    present = (survey.grid.traces.T >= 0).view(np.uint8)
+    table = _blend(colours["plot"], colours["line"])
+    return Picture(present, Layout(*line_axes(survey), upward=True), (0, 1), table, smooth=False)
+
+
+def amplitude_curves(amplitudes: tuple[Array, ...], colours: Colours) -> tuple[Layout, list[Shape]]:
+    """The mean spectra of input, output and difference, up to where the input has faded."""
+    f, *spectra = amplitudes
+    levels = [np.maximum(decibels(spectrum, spectra[0].max()), -_CURVE_DB) for spectrum in spectra]
+    count = max(
+        2, min(len(f), int(1.1 * np.flatnonzero(levels[0] >= min(-40, levels[0].max()))[-1]) + 2)
+    )
+    step = float(f[1]) if len(f) > 1 else 1.0
+    layout = Layout(
+        Axis("Frequency", "Hz", 0, step, count),
+        Axis("Level", "dB", -_CURVE_DB, 1, _CURVE_DB + 4),
+        upward=True,
+    )
+    every = max(1, count // _CURVE_POINTS)
+    names = {"input": colours["faint"], "output": colours["accent"], "difference": colours["wrong"]}
+    shapes = []
+    for number, ((name, colour), level) in enumerate(zip(names.items(), levels, strict=True)):
+        shapes.append(Shape(np.stack([f, level], axis=1)[:count:every], colour, fine=True))
+        key = [(share * step * count, -2 - 7 * number) for share in (0.66, 0.72)]
+        shapes.append(
+            Shape(key, colour, fine=True, label=name, label_at=(key[1][0], key[1][1] + 4))
+        )
+    return layout, shapes

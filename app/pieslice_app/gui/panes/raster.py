@@ -1,0 +1,132 @@
+"""Arrays to pixels. The work is bounded by the size of the screen, not of the data."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pieslice.arrays import Array
+from pieslice_app.gui.preview.request import Layout
+
+_MOST_AVERAGED = 4
+_PIXELS_FOR_WIGGLE = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """An array, and how it becomes colours."""
+
+    values: Array
+    layout: Layout
+    limits: tuple[float, float]
+    table: Array
+    gain: Array | None = None
+    decibels: bool = False
+    wiggle: bool = False
+    smooth: bool = True
+
+
+def density(
+    picture: Picture, columns: range, samples: range, width: int, height: int
+) -> tuple[Array, range, range]:
+    """ARGB pixels (down × across), and the cells that they cover."""
+    columns, samples = _thinned(columns, width), _thinned(samples, height)
+    across, down = (_taps(cells.step) for cells in (columns, samples))
+    total = np.zeros((len(columns), len(samples)), np.float32)
+    for shift in across:
+        traces = _traces(picture, _rows(picture.layout, np.array(columns) + shift), samples)
+        for lag in down:
+            part = traces[:, lag :: samples.step]
+            into = total[:, : part.shape[1]]
+            # A spectrum keeps its peaks; traces are averaged, or they would alias.
+            (np.maximum if picture.decibels else np.add)(into, part, out=into)
+    low, high = picture.limits
+    if picture.decibels:
+        total = np.log10(np.maximum(total, np.float32(1e-12), out=total), out=total)
+    total *= np.float32(
+        min(255 / (high - low) * (20 if picture.decibels else 1 / (len(across) * len(down))), 1e38)
+    )
+    total += np.float32(0.5 - 255 * low / (high - low))
+    levels = np.fmin(np.fmax(total, 0, out=total), 255, out=total).astype(np.uint8)
+    return picture.table.take(levels.T), columns, samples
+
+
+def wiggles(
+    picture: Picture, columns: range, samples: range, width: int, height: int
+) -> tuple[Array, range, range]:
+    """As `density`, for wiggles with filled peaks. Thinning in time keeps every peak."""
+    every = -(-len(columns) * _PIXELS_FOR_WIGGLE // width)
+    columns = range(columns.start - columns.start % every, columns.stop)
+    shown = np.arange(columns.start, columns.stop, every)
+    rows = _rows(picture.layout, shown)
+    shown, traces = shown[rows >= 0], _traces(picture, rows[rows >= 0], samples)
+    edges = np.linspace(-0.5, len(samples) - 0.5, height + 1).clip(0, len(samples) - 1)
+    whole = edges.astype(int)
+    at_edges = traces[:, whole] + (edges - whole) * (
+        traces[:, np.minimum(whole + 1, len(samples) - 1)] - traces[:, whole]
+    )
+    low, high = (
+        np.minimum(at_edges[:, :-1], at_edges[:, 1:]),
+        np.maximum(at_edges[:, :-1], at_edges[:, 1:]),
+    )
+    if len(samples) > height and len(traces):
+        starts = np.minimum(whole[:-1] + 1, len(samples) - 1)
+        low = np.minimum(low, np.minimum.reduceat(traces, starts, axis=1))
+        high = np.maximum(high, np.maximum.reduceat(traces, starts, axis=1))
+    fine = 2 * width  # Drawn twice as wide, and averaged, for smooth edges.
+    per_cell = fine / len(columns)
+    base = (shown[:, None] - columns.start + 0.5) * per_cell
+    left, right = (
+        np.clip(
+            base
+            + np.clip(np.nan_to_num(side) / picture.limits[1], -1, 1) * 1.1 * every * per_cell
+            + pad,
+            0,
+            fine,
+        ).astype(int)
+        + np.arange(height) * (fine + 1)
+        for side, pad in ((np.minimum(low, 0), 0), (high, 1.2))
+    )
+    size = height * (fine + 1)
+    steps = np.bincount(left.ravel(), minlength=size) - np.bincount(right.ravel(), minlength=size)
+    inked = (np.cumsum(steps).reshape(height, -1)[:, :fine] > 0).view(np.uint8)
+    return picture.table.take((inked[:, ::2] + inked[:, 1::2]) * np.uint8(127)), columns, samples
+
+
+def _thinned(cells: range, pixels: int) -> range:
+    """Steps of whole cells, on a grid that stays put while the view is panned."""
+    step = max(1, len(cells) // max(pixels, 1))
+    return range(cells.start - cells.start % step, cells.stop, step)
+
+
+def _taps(step: int) -> list[int]:
+    count = min(step, _MOST_AVERAGED)
+    return [step * (2 * n + 1) // (2 * count) for n in range(count)]
+
+
+def _rows(layout: Layout, columns: Array) -> Array:
+    """The array's row for each column; −1 where there is none."""
+    count = layout.across.count
+    columns = columns % count if layout.repeats else np.minimum(columns, count - 1)
+    return columns if layout.rows is None else layout.rows[columns]
+
+
+def _traces(picture: Picture, rows: Array, samples: range) -> Array:
+    cut = slice(samples.start, samples.stop)
+    traces = picture.values[rows, cut].astype(np.float32, copy=False)
+    if picture.gain is not None:
+        with np.errstate(over="ignore", invalid="ignore"):
+            traces *= picture.gain[rows, cut]
+    traces[rows < 0] = 0
+    return traces
+
+
+def value_at(picture: Picture, x: float, y: float) -> float | None:
+    """The array's own value under a point, before any gain."""
+    layout = picture.layout
+    column, sample = layout.across.cell(x), layout.down.cell(y)
+    if not (
+        0 <= sample < layout.down.count and (layout.repeats or 0 <= column < layout.across.count)
+    ):
+        return None
+    row = _rows(layout, np.array([column % layout.across.count]))[0]
+    return None if row < 0 else float(picture.values[row, sample])

@@ -1,0 +1,248 @@
+"""All the panes: input, output and difference above, and the filter's own plots below."""
+
+from functools import partial
+
+import pyqtgraph as pg
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QSplitter
+
+from pieslice import FK
+from pieslice.fk.zones import Point
+from pieslice_app.gui.document import Document
+from pieslice_app.gui.panes import pictures
+from pieslice_app.gui.panes.pane import Pane
+from pieslice_app.gui.panes.raster import Picture
+from pieslice_app.gui.panes.readout import readout
+from pieslice_app.gui.preview.request import Display, Frame
+from pieslice_app.gui.theme import Colours
+from pieslice_app.gui.tools.base import Tool
+from pieslice_app.gui.tools.toolbox import Toolbox
+from pieslice_app.gui.units import worded
+
+_MOST_PLOTS = 3
+
+
+class Workspace(QSplitter):
+    """Draws the latest frame, and over it the document's picks."""
+
+    pointed = Signal(str)
+
+    def __init__(self, document: Document, colours: Colours) -> None:
+        super().__init__(Qt.Orientation.Vertical)
+        pg.setConfigOption("mouseRateLimit", 0)  # Or the last moves of a quick drag are dropped.
+        self._document = document
+        self.tools = Toolbox(document, self.redraw_shapes)
+        self.input, self.output, self.difference = self.traces = [
+            Pane(t) for t in ("Input", "Output", "Difference")
+        ]
+        self.plots = [Pane("") for _ in range(_MOST_PLOTS)]
+        self.amplitudes, self.map = Pane("Amplitude spectra"), Pane("Map")
+        self.rows = QSplitter(), QSplitter()
+        self.frame: Frame | None = None
+        self.display = Display()
+        self.flipped = False
+        self.hidden: set[str] = set()
+        """Of input, output, difference and plots."""
+        self.waiting = "Filtering…"
+        """What stands in for an output that is not there."""
+        self._enlarged: Pane | None = None
+        self._units: dict[Pane, str] = {}
+        self._mapped: object = None
+        for row, panes in zip(
+            self.rows, (self.traces, [*self.plots, self.amplitudes, self.map]), strict=True
+        ):
+            row.setChildrenCollapsible(False)
+            self.addWidget(row)
+            for pane in panes:
+                row.addWidget(pane)
+                self._connect(pane)
+        self.setChildrenCollapsible(False)
+        self.reset_layout()
+        self.set_colours(colours)
+        document.changed.connect(self.redraw_shapes)
+        document.moved.connect(self.redraw_shapes)
+        document.opened.connect(self._forget_zoom)
+
+    @property
+    def panes(self) -> list[Pane]:
+        """Every pane, shown or not."""
+        return [*self.traces, *self.plots, self.amplitudes, self.map]
+
+    def _connect(self, pane: Pane) -> None:
+        pane.enlarge_asked.connect(partial(self.enlarge, pane))
+        pane.box.drag_began.connect(self._document.begin_gesture)
+        pane.box.drag_ended.connect(self._document.end_gesture)
+        pane.box.pointed.connect(partial(self._point, pane))
+        pane.box.double_clicked.connect(self.reset_zoom)
+        pane.box.sigRangeChangedManually.connect(partial(self._share_zoom, pane))
+
+    # Layout
+
+    def reset_layout(self) -> None:
+        """Give the panes their usual sizes."""
+        self._enlarged = None
+        self.setSizes([5600, 4400])
+        self.rows[0].setSizes([3200, 3200, 3600])
+        self.rows[1].setSizes([5000, 5000, 5000, 4000, 3000])
+        self._choose_panes()
+
+    def enlarge(self, pane: Pane) -> None:
+        """Give one pane all the room, or take that back."""
+        self._enlarged = None if self._enlarged else pane
+        self._choose_panes()
+
+    def _choose_panes(self) -> None:
+        frame, survey = self.frame, self._document.survey
+        names = ("input", "output", "difference")
+        wanted = [
+            pane for pane, name in zip(self.traces, names, strict=True) if name not in self.hidden
+        ]
+        if frame and "plots" not in self.hidden:
+            if (
+                frame.output is None and frame.problem is None
+            ):  # They will be back: let nothing jump.
+                wanted += [pane for pane in (*self.plots, self.amplitudes) if not pane.isHidden()]
+            wanted += self.plots[: len(frame.plots)]
+        wanted += [self.amplitudes] * bool(frame and frame.amplitudes)
+        wanted += [self.map] * bool(survey and survey.kind == "cube" and "plots" not in self.hidden)
+        if self._enlarged not in wanted:
+            self._enlarged = None
+        visible = [self._enlarged] if self._enlarged else wanted
+        for pane in self.panes:
+            if pane.isHidden() == (pane in visible):
+                pane.setVisible(pane in visible)
+        for row in self.rows:
+            row.setVisible(any(pane.parent() is row for pane in visible))
+
+    def set_colours(self, colours: Colours) -> None:
+        """Follow a theme."""
+        self.colours, self._mapped = colours, None
+        for pane in self.panes:
+            pane.set_colours(colours)
+        self.redraw()
+
+    # Zoom
+
+    def _share_zoom(self, leader: Pane, *_: object) -> None:
+        for pane in self.panes:
+            if pane is not leader and pane.axes and pane.axes is leader.axes:
+                pane.zoomed = True
+                pane.box.setRange(leader.box.viewRect(), padding=0)
+
+    def _forget_zoom(self) -> None:
+        self.tools.ruler.rulers.clear()
+        for pane in self.panes:
+            pane.zoomed = False
+
+    def reset_zoom(self) -> None:
+        """Show everything in every pane."""
+        for pane in self.panes:
+            pane.reset_zoom()
+
+    # Drawing
+
+    def show_frame(self, frame: Frame) -> None:
+        """Draw a frame."""
+        self.frame = self.tools.frame = frame
+        self.redraw()
+
+    def clear(self) -> None:
+        """Show nothing, rather than something that is no longer true."""
+        self.frame = self.tools.frame = None
+        for pane in self.panes:
+            pane.show_picture(None, self.waiting if pane in self.traces else "")
+        self._mapped = None
+        self.difference.veil.show_picture(None)
+        self.redraw_shapes()
+
+    @property
+    def _depth(self) -> bool:
+        return self._document.recipe.reading.domain == "depth"
+
+    def redraw(self) -> None:
+        """Draw the same frame again, after a change of how it is displayed."""
+        self._choose_panes()
+        if self.frame:
+            self._draw_traces(self.frame)
+            self._draw_plots(self.frame)
+            self.redraw_shapes()
+
+    def _draw_traces(self, frame: Frame) -> None:
+        shown = frame.input
+        arrays = shown.samples, shown.samples if self.flipped else frame.output, frame.difference
+        last = next((pane for pane in reversed(self.traces) if not pane.isHidden()), None)
+        for pane, values in zip(self.traces, arrays, strict=True):
+            pane.set_axes(shown.layout, depth=self._depth)
+            if values is None:
+                pane.show_picture(
+                    None, "No output: see the note above." if frame.problem else self.waiting
+                )
+            else:
+                pane.show_picture(pictures.of_traces(values, shown, self.display, self.colours))
+            key = self.input.image.picture
+            if pane is last and key and not key.wiggle:
+                pane.bar.show_key(key.table, key.limits, "" if shown.gain is None else "gain")
+            else:
+                pane.bar.hide()
+        self.output.title.setText("Input (flipped)" if self.flipped else "Output")
+        removed = f"{frame.removed:.1%} of the energy" if frame.output is not None else ""
+        self.difference.hint.setText(
+            removed + (", leakage in red" if frame.leakage is not None else "")
+        )
+        self.difference.veil.show_picture(
+            None if frame.leakage is None else pictures.of_leakage(frame.leakage, shown)
+        )
+
+    def _draw_plots(self, frame: Frame) -> None:
+        step = frame.request.filters[frame.request.current]
+        for pane, plot in zip(self.plots, frame.plots, strict=False):
+            k_view = (step.kmin, step.kmax) if isinstance(step, FK) else (None, None)
+            pane.set_axes(plot.layout, depth=self._depth, across=k_view)
+            pane.title.setText(plot.title)
+            self._show(
+                pane,
+                pictures.of_plot(plot, self.display),
+                "dB" if plot.scale == "decibels" else plot.unit,
+            )
+        for pane in self.plots[len(frame.plots) :]:
+            pane.show_picture(None)
+        if frame.amplitudes:
+            layout, curves = pictures.amplitude_curves(frame.amplitudes, self.colours)
+            self.amplitudes.set_axes(layout, depth=self._depth)
+            self.amplitudes.equip(Tool(), curves)
+        survey = frame.request.survey
+        if survey.kind == "cube" and survey is not self._mapped:
+            self._mapped, picture = survey, pictures.of_map(survey, self.colours)
+            self.map.set_axes(picture.layout, depth=False)
+            self.map.show_picture(picture)
+
+    def _show(self, pane: Pane, picture: Picture, unit: str) -> None:
+        self._units[pane] = worded(unit, depth=self._depth)
+        pane.show_picture(picture)
+        pane.bar.show_key(picture.table, picture.limits, self._units[pane])
+
+    def redraw_shapes(self) -> None:
+        """Draw the picks and the measurements, and hand out the tools."""
+        if self.frame is None or self.frame.request.survey is not self._document.survey:
+            for pane in self.panes:
+                pane.equip(Tool(), [])
+            return
+        tool, shapes = self.tools.for_traces(), self.tools.over_traces()
+        for pane in self.traces:
+            pane.equip(tool, shapes)
+        self.input.hint.setText(tool.hint)
+        for number, pane in enumerate(self.plots):
+            plot = self.frame.plots[number] if number < len(self.frame.plots) else None
+            pane.equip(
+                *((self.tools.for_plot(plot), self.tools.over_plot(plot)) if plot else (Tool(), []))
+            )
+            pane.hint.setText(pane.box.tool.hint)
+        self.map.equip(self.tools.for_map(), self.tools.over_map())
+        self.map.hint.setText(self.map.box.tool.hint)
+
+    def _point(self, pane: Pane, at: Point | None) -> None:
+        picture = None if pane is self.map else pane.image.picture
+        unit = self._units.get(pane, "")
+        self.pointed.emit(
+            readout(at, pane.axes, picture, unit, depth=self._depth) if at and pane.axes else ""
+        )

@@ -1,0 +1,1 @@
+"""From a request to the arrays that the panes show. Nothing here imports Qt."""

@@ -1,0 +1,17 @@
+"""Labels follow the vertical axis: in depth data, what counts as a second is a kilometre."""
+
+_IN_DEPTH = {
+    "s": "km", "ms": "m", "Hz": "1/km", "m/s": "m/km", "ms/trace": "m/trace",
+    "Time": "Depth", "Time slice": "Depth slice", "Delay": "Shift", "Frequency": "Vertical wavenumber",
+    "t": "z", "f": "kz",
+}  # fmt: skip
+
+
+def worded(word: str, *, depth: bool) -> str:
+    """A unit or a label, for time or for depth data."""
+    return _IN_DEPTH.get(word, word) if depth else word
+
+
+def rounded(value: float, digits: int = 3) -> float:
+    """`value` to so many significant digits: what a mouse can mean."""
+    return float(f"{value:.{digits}g}")
