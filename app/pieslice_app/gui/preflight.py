@@ -60,3 +60,10 @@ def _display_answers() -> bool:
     connection = ctypes.c_void_p(xcb.xcb_connect(None, None))
     # Left open: a bare X server resets, and refuses Qt, when its last client leaves.
     return not xcb.xcb_connection_has_error(connection)
+
+
+if __name__ == "__main__":
+    try:
+        require_window()
+    except PiesliceError as problem:
+        sys.exit(str(problem))

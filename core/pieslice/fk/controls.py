@@ -60,6 +60,7 @@ def _blend(first: list[Array], second: list[Array], share: float) -> list[Array]
     scale[scale == 0] = 1
     centres = [np.array([shape.mean(axis=0) / scale for shape in side]) for side in (first, second)]
     distance = np.linalg.norm(centres[0][:, None] - centres[1], axis=2)
+    distance += 2 * (centres[0][:, None, 0] * centres[1][:, 0] < 0)  # Rather not across k = 0.
     partner = {}
     for _ in range(min(distance.shape)):
         row, column = np.unravel_index(np.argmin(distance), distance.shape)

@@ -9,19 +9,25 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from pieslice.arrays import Array
 from pieslice.data import Gather
+from pieslice.fk.axes import Axes
 from pieslice.fk.filter import FK
 from pieslice.work import Work
 
 SLOW = 1900.0
 """m/s. Reflections are seldom slower than this, even at far offsets."""
-_LEAST_SHARE = 0.08
-_ABOVE_BACKGROUND = 6
-_OF_STRONGEST = 0.05
+_AGC_WINDOWS = (4, 1 / 8)
+"""In record lengths. The first only balances the traces; the second also tames first breaks."""
 _BAND = 4
 """Above SLOW × Nyquist nothing looks slow; this many times that band is weighed against it."""
+_LEAST_SHARE, _LEAST_OF_ALL = 0.08, 0.01
+_ABOVE_BACKGROUND = 6
+_SMOOTHING = 110
+_OF_STRONGEST = 0.05
+_USUAL_VELOCITY, _USUAL_FREQUENCY = 500, 8
 
 
 @dataclass(frozen=True)
@@ -33,69 +39,86 @@ class _Peaks:
     def where(self, chosen: Array) -> "_Peaks":
         return _Peaks(self.k[chosen], self.f[chosen], self.power[chosen])
 
-    def quantiles(self, values: Array, shares: list[float]) -> list[float]:
-        return np.quantile(values, shares, weights=self.power, method="inverted_cdf").tolist()
+    def quantile(self, values: Array, share: float) -> float:
+        return float(np.quantile(values, share, weights=self.power, method="inverted_cdf"))
+
+    def share(self, chosen: Array) -> float:
+        return float(self.power[chosen].sum() / self.power.sum())
 
 
 def propose(gather: Gather, onto: FK, work: Work) -> FK | None:
     """`onto` with a fan over the gather's slow linear noise; None if there is none."""
-    # An AGC as long as the record only balances the traces, so that no single one decides.
-    balanced = FK(
-        agc=min(max(4 * gather.dt * gather.samples.shape[1], 0.001), 1e6), transform=onto.transform
-    )
-    axes = balanced._axes(gather, Work())
+    # The high-resolution transform would sharpen random noise into peaks.
+    plain = FK(transform="standard")
+    axes = plain._axes(gather, Work())
     if axes is None:
         return None
+    for window in _AGC_WINDOWS:
+        agc = min(max(window * gather.dt * gather.samples.shape[1], 0.001), 1e6)
+        if slow := _slow_peaks(replace(plain, agc=agc), gather, axes, work):
+            return _fan_over(slow, onto, axes, work)
+    if (onset := _USUAL_VELOCITY * axes.nyquist_k) < _USUAL_FREQUENCY:
+        work.warn(
+            f"No slow ridge stands out. With traces {axes.dx:.3g} m apart, ground roll of "
+            f"{_USUAL_VELOCITY} m/s is aliased above {onset:.2g} Hz, and would be folded into the "
+            "reflections. Measure it on the gather instead."
+        )
+    return None
+
+
+def _slow_peaks(fk: FK, gather: Gather, axes: Axes, work: Work) -> _Peaks | None:
     band = axes.band(axes.df, SLOW * axes.nyquist_k * _BAND)
     if len(band) < 3:
         return None
-    power = balanced._forward(gather, axes, band, work).amplitude() ** 2
-    k, f = np.fft.fftfreq(axes.nk, axes.dx), axes.frequencies(band)
-    peaks = _peaks(power, k, f)
-    aperture = axes.dx * max(panel.width for panel in gather._spread.panels)
-    # Within a cycle over the whole spread, no dip can be measured.
-    slow = peaks.where((peaks.f < SLOW * np.abs(peaks.k)) & (np.abs(peaks.k) > 1 / aperture))
-    if len(slow.k) < 4 or slow.power.sum() < _LEAST_SHARE * max(
-        peaks.power.sum(), 0.05 * power.sum()
-    ):
-        return None
-    slowest, fastest = slow.quantiles(slow.f / np.abs(slow.k), [0.03, 0.95])
-    (high,) = slow.quantiles(slow.f, [0.97])
-    v1, v2 = max(_rounded(0.45 * slowest), 1), max(_rounded(min(2 * fastest, 1.6 * SLOW)), 2)
-    at_nyquist = slow.where(np.abs(slow.k) > 0.85 * axes.nyquist_k)
-    aliased = at_nyquist.power.sum() > 0.03 * slow.power.sum()
-    if aliased:
-        work.warn(_aliasing(at_nyquist.quantiles(at_nyquist.f, [0.25])[0], high, axes.dx))
-    positive = slow.power[slow.k > 0].sum() / slow.power.sum()
-    side: Literal["symmetric", "positive", "negative"] = (
-        "symmetric"
-        if aliased or 0.03 < positive < 0.97
-        else "positive"
-        if positive > 0.5
-        else "negative"
-    )
-    f2 = _rounded(min(1.8 * high, 0.5 / axes.dt))
-    return replace(
-        onto, mode="fan", mute="inside", v1=v1, v2=v2, f1=0.0, f2=f2, side=side,
-        fmax=max(onto.fmax, f2),
-    )  # fmt: skip
-
-
-def _peaks(power: Array, k: Array, f: Array) -> _Peaks:
-    smooth = power.copy()
-    smooth[:, 1:-1] += (power[:, :-2] + power[:, 2:]) / 2
-    before, after = np.roll(smooth, 1, axis=0), np.roll(smooth, -1, axis=0)
+    power = fk._forward(gather, axes, band, work).amplitude() ** 2
+    # A ridge goes on from one frequency to the next, and a chance peak does not.
+    # The fewer the traces, the more frequencies it takes to tell them apart.
+    width = max(panel.width for panel in gather._spread.panels)
+    half = max(1, round(_SMOOTHING / width))
+    power = sliding_window_view(np.pad(power, ((0, 0), (half, half))), 2 * half + 1, 1)
+    power = power @ np.hanning(2 * half + 3)[1:-1]
     least = np.maximum(
-        _ABOVE_BACKGROUND * np.median(smooth, axis=0), _OF_STRONGEST * smooth.max(axis=0)
+        _ABOVE_BACKGROUND * np.median(power, axis=0), _OF_STRONGEST * power.max(axis=0)
     )
-    rows, columns = np.nonzero((smooth > before) & (smooth >= after) & (smooth > least))
-    return _Peaks(k[rows], f[columns], (before + smooth + after)[rows, columns] / 2)
+    rows, columns = np.nonzero(
+        (power > np.roll(power, 1, 0)) & (power >= np.roll(power, -1, 0)) & (power > least)
+    )
+    k, f = np.fft.fftfreq(axes.nk, axes.dx)[rows], axes.frequencies(band)[columns]
+    peaks = _Peaks(k, f, power[rows, columns])
+    # Within a cycle over the whole spread, no dip can be measured.
+    slow = peaks.where((f < SLOW * np.abs(k)) & (np.abs(k) > 1 / (width * axes.dx)))
+    # Chance makes peaks too, but their lobes hold next to nothing of the whole.
+    enough = max(_LEAST_SHARE * peaks.power.sum(), _LEAST_OF_ALL * power.sum() * width / axes.nk)
+    return slow if len(slow.k) >= 4 and slow.power.sum() >= enough else None
+
+
+def _fan_over(slow: _Peaks, onto: FK, axes: Axes, work: Work) -> FK:
+    velocity, highest = slow.f / np.abs(slow.k), slow.quantile(slow.f, 0.97)
+    at_nyquist = np.abs(slow.k) > 0.85 * axes.nyquist_k
+    side: Literal["symmetric", "positive", "negative"] = "symmetric"
+    if slow.share(at_nyquist) > 0.03:
+        edge = slow.where(at_nyquist)
+        work.warn(_aliasing(edge.quantile(edge.f, 0.25), highest, axes.dx))
+    elif not 0.03 < (positive := slow.share(slow.k > 0)) < 0.97:
+        side = "positive" if positive > 0.5 else "negative"
+    f2 = _rounded(min(1.8 * highest, 0.5 / axes.dt))
+    return replace(
+        onto,
+        mode="fan",
+        mute="inside",
+        v1=max(_rounded(0.45 * slow.quantile(velocity, 0.03)), 1),
+        v2=max(_rounded(min(2 * slow.quantile(velocity, 0.95), 1.6 * SLOW)), 2),
+        f1=0.0,
+        f2=f2,
+        side=side,
+        fmax=max(onto.fmax, f2),
+    )
 
 
 def _aliasing(onset: float, highest: float, dx: float) -> str:
     start = f"With traces {dx:.3g} m apart, the noise is aliased above about {onset:.2g} Hz"
     if highest < 1.6 * onset:
-        return f"{start}. Wrap aliased (--wrap-aliased) follows it past the spatial Nyquist."
+        return f"{start}. --wrap-aliased follows it, but its folded part can cross the reflections."
     return f"{start}, and folds into the reflections. No F-K filter can remove that part cleanly."
 
 

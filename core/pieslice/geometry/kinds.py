@@ -6,7 +6,7 @@ import numpy as np
 
 from pieslice.arrays import Array
 from pieslice.geometry.gathers import choose_key, distinct_share, key_values
-from pieslice.io.headers import WORDS, Headers, Place, word_at
+from pieslice.io.headers import TRACE_HEADER, WORDS, Headers, Place, word_at
 
 Kind = Literal["gathers", "section", "cube"]
 
@@ -42,7 +42,11 @@ def standard_places(headers: Headers) -> tuple[Place, Place]:
 def line_places(headers: Headers) -> tuple[Place, Place] | None:
     """The first pair of the usual places whose numbers make a grid."""
     others = [(word_at(inline), word_at(crossline)) for inline, crossline in _OTHER_PLACES]
-    for inline, crossline in (standard_places(headers), *others):
+    standard = standard_places(headers)
+    # A four-byte number may have been put where the standard has two short words.
+    wide = (standard[0][0], "i4"), (standard[1][0], "i4")
+    fits = max(wide)[0] + 3 <= TRACE_HEADER
+    for inline, crossline in (standard, *[wide] * fits, *others):
         if _is_grid(headers.at(inline), headers.at(crossline)):
             return inline, crossline
     return None

@@ -14,7 +14,7 @@ from pieslice.geometry.reading import FOOT, Reading
 from pieslice.io.headers import Headers, Place, word_at
 from pieslice.io.source import Source
 
-_PIECE_BYTES = 8 * 2**20
+_PIECE_BYTES = 2**20
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +91,7 @@ class Reader:
         return gather, records
 
     def pieces(self, traces: Array) -> list[Array]:
-        """Places in `traces` that hold one, in file order, a few megabytes of them at a time."""
+        """Places in `traces` that hold one, in file order, a megabyte of them at a time."""
         flat = traces.ravel()
         present = np.flatnonzero(flat >= 0)
         present = present[np.argsort(flat[present], kind="stable")]

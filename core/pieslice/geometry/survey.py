@@ -143,13 +143,14 @@ def _cube_grid(
 ) -> Grid:
     places = kinds.line_places(headers)
     standard = kinds.standard_places(headers)
-    if places is None or (places != standard and (reading.iline_byte or reading.xline_byte)):
+    elsewhere = places and (places[0][0], places[1][0]) != (standard[0][0], standard[1][0])
+    if places is None or (elsewhere and (reading.iline_byte or reading.xline_byte)):
         raise PiesliceError(
             f"The numbers at bytes {standard[0][0]} and {standard[1][0]} make no grid of inlines and "
             "crosslines. Say where they are (--iline-byte, --xline-byte), or that this is no cube "
             "(--kind)."
         )
-    if places != standard:
+    if elsewhere:
         warnings.append(
             f"Inline and crossline numbers are taken from bytes {places[0][0]} and {places[1][0]}. "
             "To change that: --iline-byte, --xline-byte."

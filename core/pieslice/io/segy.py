@@ -52,10 +52,13 @@ class _Arrangement:
     tail: int
     steady: bool
     """Headers turn up where this arrangement expects them."""
+    marked: bool
+    """They state a length or an interval, and so cannot be muted samples."""
 
     @property
-    def merit(self) -> tuple[bool, bool]:
-        return self.steady, self.spare == 0
+    def merit(self) -> tuple[bool, bool, int]:
+        # Every second header is as steady as every one: the most traces win.
+        return self.steady, self.spare == 0, self.count * (self.steady and self.marked)
 
 
 def byte_order(head: bytes) -> str | None:
@@ -76,7 +79,7 @@ def open_segy(path: Path, file: FileIO, order: str) -> Source:
         )
     options = list(_arrangements(file, head, order))
     best = max(options, key=lambda option: option.merit, default=None)
-    if best is None or best.merit != (True, True):
+    if best is None or not best.steady or best.spare:
         uneven = _open_uneven(path, file, head, order)
         if uneven:
             return uneven
@@ -160,7 +163,8 @@ def _arrangements(file: FileIO, head: bytes, order: str) -> Iterator[_Arrangemen
         for extra in dict.fromkeys(extras):
             bare = Layout(0, word("format"), order, TRACE_HEADER * (1 + extra), moved=moved)
             bare = replace(bare, extended=extra > 0 and name in _EXTENSION_NAMES)
-            own = int(_header(file, bare, start)["ns"][0])
+            first = _header(file, bare, start)
+            own, marked = int(first["ns"][0]), bool(first["ns"][0] or first["dt"][0])
             for count, tail in product(dict.fromkeys([*counts, own]), dict.fromkeys(tails)):
                 layout = replace(bare, samples=count)
                 if tail < 0:  # An unknown number of trailers: the trace count tells.
@@ -171,7 +175,7 @@ def _arrangements(file: FileIO, head: bytes, order: str) -> Iterator[_Arrangemen
                 if count and 0 <= tail <= limits.DOCUMENT_BYTES and room >= layout.size:
                     traces, spare = divmod(room, layout.size)
                     steady = _steady(file, layout, start, traces, spare)
-                    yield _Arrangement(layout, start, traces, spare, tail, steady)
+                    yield _Arrangement(layout, start, traces, spare, tail, steady, marked)
 
 
 def _steady(file: FileIO, layout: Layout, start: int, traces: int, spare: int) -> bool:

@@ -29,7 +29,7 @@ class Smooth(Filter):
     _summary: ClassVar[str] = "smooth, but keep edges: the mean of the calmest window nearby"
 
     traces: int = setting(3, "Width", "Width of a window.", unit="traces", low=1, high=31)
-    samples: int = setting(3, "Length", "Length of a window.", unit="samples", low=1, high=31)
+    samples: int = setting(1, "Length", "Length of a window.", unit="samples", low=1, high=31)
 
     def _on_cube(self, cube: Cube, work: Work) -> Array:
         inlines, crosslines, length = cube.samples.shape

@@ -20,7 +20,7 @@ _CONTROLS = {
     "gather-key": "Gather key, under Geometry", "positions": "Positions from, in Headers:",
     "kind": "Kind, in Headers:", "unit": "Header unit, in Headers:", "memory": "Memory, in Headers",
     "bad-values": "Bad values, in Headers:", "transform": "Transform, under Spectrum:",
-    "dip": "Dip limit", "along": "Along, under Cube", "wrap-aliased": "in the fan's settings",
+    "dip": "Dip limit", "along": "Along, under Cube", "wrap-aliased": "Wrap aliased",
     "iline-byte": "the inline's byte", "xline-byte": "the crossline's byte, in Headers",
     "offset-byte": "the offset's byte", "source-byte": "the source's", "receiver-byte": "the receiver's, in Headers",
 }  # fmt: skip

@@ -40,11 +40,16 @@ class ChainPanel(QWidget):
         row = QHBoxLayout()
         row.setSpacing(0)
         row.addWidget(self.kind, 1)
-        for button in (self.add, self.remove, self.earlier, self.later):
-            row.addWidget(button)
+        row.addWidget(self.add)
+        order, chain = QVBoxLayout(), QHBoxLayout()
+        chain.setSpacing(0)
+        chain.addWidget(self.steps, 1)
+        chain.addLayout(order)
+        for button in (self.earlier, self.later, self.remove):
+            order.addWidget(button)
         self._column = QVBoxLayout(self)
         self._column.setContentsMargins(0, 0, 0, 0)
-        self._column.addWidget(self.steps)
+        self._column.addLayout(chain)
         self._column.addLayout(row)
         self.kind.activated.connect(self._switch)
         self.steps.currentRowChanged.connect(self._select)
@@ -106,7 +111,7 @@ class ChainPanel(QWidget):
                 Qt.CheckState.Unchecked if step.skip else Qt.CheckState.Checked
             )
         self.steps.setCurrentRow(self._document.current)
-        self.steps.setFixedHeight(min(len(filters), 6) * self.steps.sizeHintForRow(0) + 6)
+        self.steps.setFixedHeight(min(max(len(filters), 4), 6) * self.steps.sizeHintForRow(0) + 6)
         for widget in (self.steps, self.remove, self.earlier, self.later):
             widget.setVisible(len(filters) > 1)
         self.earlier.setEnabled(self._document.current > 0)

@@ -52,7 +52,6 @@ class ExportDialog(QDialog):
         self.complaint.setForegroundRole(QPalette.ColorRole.BrightText)
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.go = self.buttons.addButton("Export", QDialogButtonBox.ButtonRole.AcceptRole)
-        self.go.setDefault(True)
         for widget, tip in {
             self.path: "The ending picks the format: .sgy, .segy, .su or .npy",
             browse: "Choose the file",
@@ -72,6 +71,7 @@ class ExportDialog(QDialog):
         form.addRow("Threads", _row(self.threads, stretch=True))
         form.addRow(self.complaint)
         form.addRow(self.buttons)
+        self.go.setDefault(True)
         browse.clicked.connect(self._browse)
         self.which.currentIndexChanged.connect(self._show_range)
         self.buttons.accepted.connect(self._check)

@@ -86,7 +86,7 @@ def _stack(*widgets: QWidget, margin: int = 0) -> QWidget:
     for widget in widgets:
         column.addWidget(widget)
     if margin:
-        column.addStretch()
+        column.addStretch(1)
     return stack
 
 

@@ -108,8 +108,9 @@ class Pane(QWidget):
         labels = [_label(axis, depth) for axis in (axes.across, axes.down)]
         (left, right), (low, high) = axes.across.edges, axes.down.edges
         wide = _REPEATS_SHOWN * (right - left) * axes.repeats
-        if axes.repeats:  # Room to take a handle that lies on the spectrum's edge.
-            right, margin = right + axes.across.step, _MARGIN * (high - low)
+        right += axes.across.step * axes.repeats
+        if axes.down.unit == "Hz":  # Room to take a handle that lies on the spectrum's edge.
+            margin = _MARGIN * (high - low)
             low, high = low - margin, high + margin
         start, stop = (
             own if given is None else given

@@ -7,7 +7,8 @@ import numpy as np
 from pieslice.arrays import Array
 from pieslice_app.gui.preview.request import Layout
 
-_MOST_AVERAGED = 4
+_MOST_LOOKED_AT = 4
+_CELLS_IN_PIXEL = 1.25
 _PIXELS_FOR_WIGGLE = 5
 
 
@@ -30,21 +31,27 @@ def density(
 ) -> tuple[Array, range, range]:
     """ARGB pixels (down × across), and the cells that they cover."""
     columns, samples = _thinned(columns, width), _thinned(samples, height)
-    across, down = (_taps(cells.step) for cells in (columns, samples))
-    total = np.zeros((len(columns), len(samples)), np.float32)
-    for shift in across:
+    # Peaks are kept: a mean would make noise that changes from trace to trace look like silence.
+    total, least = np.zeros((2, len(columns), len(samples)), np.float32)
+    signed = picture.limits[1] > 0 and columns.step * samples.step > 1
+    for shift in _taps(columns.step):
         traces = _traces(picture, _rows(picture.layout, np.array(columns) + shift), samples)
-        for lag in down:
+        for lag in _taps(samples.step):
             part = traces[:, lag :: samples.step]
-            into = total[:, : part.shape[1]]
-            # A spectrum keeps its peaks; traces are averaged, or they would alias.
-            (np.maximum if picture.decibels else np.add)(into, part, out=into)
+            filled = np.s_[:, : part.shape[1]]
+            if signed:
+                np.minimum(least[filled], part, out=least[filled])
+            if signed or picture.decibels:
+                np.maximum(total[filled], part, out=total[filled])
+            else:
+                total[filled] = part
+    if signed:
+        total = np.where(total < -least, least, total)
     low, high = picture.limits
     if picture.decibels:
-        total = np.log10(np.maximum(total, np.float32(1e-12), out=total), out=total)
-    total *= np.float32(
-        min(255 / (high - low) * (20 if picture.decibels else 1 / (len(across) * len(down))), 1e38)
-    )
+        total = 20 * np.log10(np.maximum(total, np.float32(1e-12), out=total), out=total)
+    with np.errstate(over="ignore"):
+        total *= np.float32(min(255 / (high - low), 1e38))
     total += np.float32(0.5 - 255 * low / (high - low))
     levels = np.fmin(np.fmax(total, 0, out=total), 255, out=total).astype(np.uint8)
     return picture.table.take(levels.T), columns, samples
@@ -94,12 +101,12 @@ def wiggles(
 
 def _thinned(cells: range, pixels: int) -> range:
     """Steps of whole cells, on a grid that stays put while the view is panned."""
-    step = max(1, len(cells) // max(pixels, 1))
+    step = max(1, round(len(cells) / (_CELLS_IN_PIXEL * pixels)))
     return range(cells.start - cells.start % step, cells.stop, step)
 
 
 def _taps(step: int) -> list[int]:
-    count = min(step, _MOST_AVERAGED)
+    count = min(step, _MOST_LOOKED_AT)
     return [step * (2 * n + 1) // (2 * count) for n in range(count)]
 
 

@@ -109,7 +109,9 @@ class Previewer:
             return show_gather(self._gather(request, work), request.gain)
         plane, samples = slice_of(request.survey, request.view), self._sliced(request, (), work)
         gain = "none" if plane.layout.upward else request.gain
-        return show(samples, np.asarray(samples.any(axis=1)), plane.layout, gain, metres=plane.metres)
+        return show(
+            samples, np.asarray(samples.any(axis=1)), plane.layout, gain, metres=plane.metres
+        )
 
     def _sliced(self, request: Request, filters: Sequence[Filter], work: Work) -> Array:
         plane, blocks = slice_of(request.survey, request.view), self._blocks(request, work)

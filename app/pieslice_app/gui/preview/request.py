@@ -48,7 +48,7 @@ class Display(Settings):
         "inferno", "Spectra", "Colour map of the spectra."
     )
     spectrum_range: float = setting(
-        45, "Range", "How far below their peak the spectra are shown.",
+        36, "Range", "How far below their peak the spectra are shown.",
         unit="dB", low=6, high=200, step=5,
     )  # fmt: skip
     slice_frequency: float = setting(

@@ -1,0 +1,47 @@
+import threading
+
+import files
+import numpy as np
+import pytest
+from driver import Driver
+from waves import faulted, shot
+
+X = 20 + 5.0 * np.arange(48)
+
+
+@pytest.fixture
+def start(qtbot, here, private_home):
+    """Opens windows. Afterwards none may have logged an error, or left a thread running."""
+    drivers = []
+
+    def open_window(*paths, **options):
+        drivers.append(Driver(paths, **options))
+        return drivers[-1]
+
+    yield open_window
+    for driver in drivers:
+        assert not driver.answers, "a question that was expected never came"
+        driver.end()
+    log = private_home / "errors.log"
+    assert not log.exists(), log.read_text()
+    assert not [thread for thread in threading.enumerate() if thread.name.startswith("pieslice")]
+
+
+@pytest.fixture
+def line(here):
+    return files.shots(
+        here / "line.sgy", [shot(X, np.random.default_rng(n), 400)[1] for n in range(5)], X
+    )
+
+
+@pytest.fixture
+def cube(here):
+    rng = np.random.default_rng(0)
+    return files.cube(
+        here / "cube.sgy", faulted(rng, (40, 44, 180))[1], rng.random((40, 44)) > 0.03
+    )
+
+
+@pytest.fixture
+def user(start, line):
+    return start(line)

@@ -1,0 +1,40 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=40,
+    suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def private_home(tmp_path_factory, monkeypatch):
+    """No test reads or writes the user's own preferences."""
+    home = tmp_path_factory.mktemp("home")
+    monkeypatch.setenv("PIESLICE_HOME", str(home))
+    return home
+
+
+@pytest.fixture
+def field_data():
+    folder = os.environ.get("PIESLICE_FIELD_DATA")
+    if not folder:
+        pytest.skip("PIESLICE_FIELD_DATA does not name a folder of field records")
+    return Path(folder)
+
+
+@pytest.fixture
+def here(tmp_path, monkeypatch):
+    """Run in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+    return tmp_path

@@ -1,0 +1,56 @@
+"""Suggesting a fan, and the measures of a result."""
+
+import numpy as np
+import pytest
+from waves import DT, noise, shot, snr, spread
+
+from pieslice import FK, Gather, apply, suggest
+from pieslice.fk import quality
+from pieslice.fk.suggest import propose
+from pieslice.work import Work
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("kind", ["end-on", "split", "gaps"])
+def test_a_suggested_fan_cleans_a_shot_and_a_clean_shot_gets_none(kind, seed):
+    rng = np.random.default_rng(seed)
+    clean, noisy = shot(x := spread(kind, rng), rng)
+    fk = suggest(gather := Gather(noisy, dt=DT, x=x))
+    assert fk.v1 < 380 and fk.v2 > 550
+    assert fk.side == ("symmetric" if kind == "split" else "positive")
+    assert snr(clean, apply(fk, gather).output) > 12
+    assert suggest(Gather(clean, dt=DT, x=x)) is None
+
+
+@pytest.mark.parametrize("traces", [3, 12, 24, 96])
+def test_random_noise_is_not_linear_noise(traces):
+    assert suggest(Gather(noise(traces, 600), dt=DT, dx=5)) is None
+
+
+@pytest.mark.parametrize(("dx", "aliased"), [(5, False), (25, True), (80, True)])
+def test_aliased_noise_gets_a_warning(dx, aliased):
+    x, work = 40 + dx * np.arange(800 // dx), Work()
+    propose(Gather(shot(x, np.random.default_rng(0))[1], dt=DT, x=x), FK(), work)
+    assert any("aliased" in text and "reflections" in text for text in work.warnings) == aliased
+
+
+def test_leakage_lights_up_for_a_fan_that_is_too_wide():
+    rng = np.random.default_rng(0)
+    clean, noisy = shot(x := spread("end-on", rng), rng)
+    reflections, lit = np.abs(clean) > 0.3, {}
+    for v2 in (1300, 9000):
+        result = apply(FK(v1=100, v2=v2, f1=0, f2=90), Gather(noisy, dt=DT, x=x))
+        lit[v2] = np.mean(quality.leakage(result.output, result.difference)[reflections] > 0.5)
+    assert lit[1300] < 0.03
+    assert lit[9000] > 0.15
+
+
+def test_energy_holds_field_amplitudes():
+    assert quality.energy(np.full((4, 5), 3e20, "f4")) == pytest.approx(20 * 9e40)
+
+
+def test_the_mean_spectrum_peaks_at_the_datas_frequency():
+    f, amplitude = quality.mean_spectrum(
+        np.tile(np.sin(2 * np.pi * 40 * DT * np.arange(500)), (3, 1)), DT
+    )
+    assert f[amplitude.argmax()] == 40

@@ -1,0 +1,83 @@
+"""Synthetic data with known answers, made apart from the product's own examples."""
+
+import numpy as np
+
+DT = 0.002
+
+
+def wavelet(t, peak=30):
+    u = np.pi * peak * t
+    return (1 - 2 * u * u) * np.exp(-u * u)
+
+
+def noise(*shape, seed=0):
+    return np.random.default_rng(seed).standard_normal(shape).astype("f4")
+
+
+def rms(values):
+    return float(np.sqrt(np.mean(np.square(values, dtype=float))))
+
+
+def snr(clean, result):
+    return 20 * np.log10(rms(clean) / rms(result - clean))
+
+
+def plane_wave(x, velocity, f=30, length=1000):
+    """A long wave train, so narrow in frequency, whose time grows with x for a positive velocity."""
+    t = DT * np.arange(length) - DT * length / 2 - (x[:, None] - x.mean()) / velocity
+    return (np.cos(2 * np.pi * f * t) * np.exp(-((t / 0.12) ** 2))).astype("f4")
+
+
+def spread(kind, rng, count=160):
+    x = 40 + 5.0 * np.arange(count)
+    if kind == "split":
+        return np.concatenate([-x[: count // 2][::-1], x[: count // 2]])
+    if kind == "gaps":
+        return np.delete(x, rng.choice(np.arange(1, count - 1), count // 7, replace=False))
+    return np.round(x + rng.uniform(-2, 2, count), 2) if kind == "jitter" else x
+
+
+def shot(x, rng, length=1200):
+    """Reflections, and the same under dispersive ground roll of ten times their energy."""
+    t, distance = DT * np.arange(length), np.abs(x)[:, None]
+    depths = rng.uniform(0.45, 0.85 * t[-1], 6) if t[-1] > 1 else [0.5 * t[-1]]
+    clean = sum(
+        rng.choice([-1, 1]) * wavelet(t - np.hypot(d, distance / (1800 + 600 * d))) for d in depths
+    )
+    f = np.fft.rfftfreq(4096, DT)
+    delay = 0.1 + distance / (380 + 170 / (1 + (f / 14) ** 2))
+    source = (f / 14) ** 2 * np.exp(-((f / 14) ** 2)) / np.sqrt(1 + distance / 80)
+    roll = np.fft.irfft(source * np.exp(-f * delay * (0.05 + 2j * np.pi)))[:, :length]
+    roll *= np.sqrt(10) * rms(clean) / rms(roll)
+    gain = 1 + 0.02 * rng.standard_normal(distance.shape)
+    clean = gain * clean + 0.01 * rng.standard_normal(clean.shape)
+    return clean.astype("f4"), (clean + gain * roll).astype("f4")
+
+
+def dipping(dip, azimuth=0.0, size=21, peak=30, dt=0.004):
+    """One plane event in a cube; `dip` is in ms per trace, toward `azimuth` from the inline."""
+    i, j, n = np.ogrid[:size, :size, : round(0.5 / dt)]
+    along = (j - size // 2) * np.cos(azimuth) + (i - size // 2) * np.sin(azimuth)
+    return wavelet(n * dt - 0.25 - dip / 1000 * along, peak).astype("f4")
+
+
+def faulted(rng, shape=(48, 64, 128)):
+    """Clean and noisy folded beds, and where they are within three traces of a fault."""
+    i, j, n = np.ogrid[: shape[0], : shape[1], : shape[2]]
+    past = j - shape[1] / 2 - 0.25 * (i - shape[0] / 2) + 0.08 * (n - shape[2] / 2)
+    age = n + 6 * np.sin(j / 12) * np.cos(i / 17) - 0.25 * j + 0.2 * i + 5.5 * (past > 0)
+    fine = np.arange(-60, shape[2] + 60, 0.05)
+    beds = np.arange(-50, shape[2] + 50, 9) + rng.uniform(
+        -2.5, 2.5, len(range(-50, shape[2] + 50, 9))
+    )
+    trace = wavelet((fine[:, None] - beds) * 0.004) @ (
+        rng.uniform(0.5, 1, len(beds)) * rng.choice([-1, 1], len(beds))
+    )
+    clean = np.interp(age, fine, trace)
+    clean /= clean.std()
+    spikes = 10 * rng.choice([-1, 0, 1], shape, p=[0.005, 0.99, 0.005])
+    return (
+        clean.astype("f4"),
+        (clean + rng.standard_normal(shape) + spikes).astype("f4"),
+        np.abs(past) <= 3,
+    )
