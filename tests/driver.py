@@ -3,7 +3,7 @@
 import time
 
 from PySide6.QtCore import QEvent, QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
-from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeySequence
+from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeySequence, QMouseEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QInputDialog, QLineEdit, QPushButton
 
@@ -76,12 +76,15 @@ class Driver:
 
     def _answer(self):
         dialog = QApplication.activeModalWidget()
-        if dialog is None or dialog.property("answered"):
+        if dialog is None or dialog.property("answered") or not self._owns(dialog):
             return
         dialog.setProperty("answered", True)
         self.asked.append(dialog.text() if hasattr(dialog, "text") else dialog.windowTitle())
         answer = self.answers.pop(0) if self.answers else None
         QTimer.singleShot(0, lambda: self._give(dialog, answer))
+
+    def _owns(self, widget):
+        return widget is self.window or (widget is not None and self._owns(widget.parent()))
 
     @staticmethod
     def _give(dialog, answer):
@@ -144,7 +147,12 @@ class Driver:
         return pane.view.mapFromScene(pane.box.mapViewToScene(QPointF(*at)))
 
     def move(self, pane, at):
-        QTest.mouseMove(pane.view.viewport(), self.pixel(pane, at))
+        # With no button down, QTest would only move the cursor, which an offscreen window misses.
+        port, place, none = pane.view.viewport(), self.pixel(pane, at), Qt.MouseButton.NoButton
+        event = QMouseEvent(
+            QEvent.Type.MouseMove, place, port.mapToGlobal(place), none, none, PLAIN
+        )
+        QApplication.sendEvent(port, event)
 
     def click(self, pane, *points, button=LEFT, modifier=PLAIN, settle=True):
         for at in points:
@@ -155,7 +163,7 @@ class Driver:
 
     def drag(self, pane, start, end, steps=6, between=lambda: None, settle=True):
         port, first, last = pane.view.viewport(), self.pixel(pane, start), self.pixel(pane, end)
-        QTest.mouseMove(port, first)
+        self.move(pane, start)
         QTest.mousePress(port, LEFT, PLAIN, first)
         for step in range(1, steps + 1):
             QTest.mouseMove(port, first + (last - first) * (step / steps))
@@ -167,7 +175,7 @@ class Driver:
     def drop(self, *paths):
         mime = QMimeData()
         mime.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])
-        for kind, at in ((QDragEnterEvent, QPoint(600, 300)), (QDropEvent, QPointF(600, 300))):
+        for kind, at in ((QDragEnterEvent, QPointF(600, 300)), (QDropEvent, QPointF(600, 300))):
             QApplication.sendEvent(
                 self.window, kind(at, Qt.DropAction.CopyAction, mime, LEFT, PLAIN)
             )

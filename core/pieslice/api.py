@@ -80,8 +80,7 @@ def _applied(
     threads: int | None,
 ) -> Result:
     kind = "gathers" if isinstance(data, Gather) else "cube" if len(data.samples) > 1 else "section"
-    for step in chain.active(steps):
-        step._require_kind(kind)
+    chain.require_kind(steps, kind)
     work = Work(thread_count(threads))
     before = chain.mended(data, policy)
     after = chain.with_bad_values(chain.through(steps, before, work).samples, data.samples, policy)

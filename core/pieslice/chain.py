@@ -19,6 +19,12 @@ def active(filters: Sequence[Filter]) -> list[Filter]:
     return [step for step in filters if not step.skip]
 
 
+def require_kind(filters: Sequence[Filter], kind: str) -> None:
+    """Refuse a chain with a filter that makes no sense on gathers, a section or a cube."""
+    for step in active(filters):
+        step._require_kind(kind)
+
+
 def reach(filters: Sequence[Filter], dt: float) -> Reach:
     """How far the input affects an output sample, through the whole chain."""
     rows, columns, times = np.sum([(0, 0, 0), *(s._reach(dt) for s in active(filters))], axis=0)

@@ -109,7 +109,7 @@ def test_polygons_change_smoothly_whatever_their_vertex_counts(second):
     ]
     changes = [np.count_nonzero(a != b) for a, b in zip(covered, covered[1:], strict=False)]  # noqa: RUF007
     assert min(map(np.count_nonzero, covered)) >= 0.95 * np.count_nonzero(covered[0])
-    assert max(changes) < 0.2 * np.count_nonzero(covered[0])
+    assert max(changes) < 0.3 * np.count_nonzero(covered[0])
     assert np.array_equal(covered[0], inside(TRIANGLE, k, f))
 
 

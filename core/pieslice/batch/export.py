@@ -72,8 +72,7 @@ def export(
     Nothing appears under its final name until all is written.
     """
     reader, steps = survey.reader, (*filters, *([dips] if dips else []))
-    for step in chain.active(steps):
-        step._require_kind(survey.kind)
+    chain.require_kind(steps, survey.kind)
     count = _trace_count(survey, to.gathers)
     targets = [*to.data, to.recipe] if to.with_recipe else to.data
     inputs = [

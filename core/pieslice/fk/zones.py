@@ -41,6 +41,8 @@ def outline(points: Any, axes: str) -> Outline:
 
 
 def _gather_number(value: Any) -> int:
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
     if (
         isinstance(value, bool)
         or not isinstance(value, numbers.Integral)

@@ -30,11 +30,11 @@ def parse_columns(text: str) -> list[list[tuple[float, float]]]:
         cells = _cells(content)
         if not cells:
             blanks += 1
-        elif len(cells) == 2 and all(map(_NUMBER.fullmatch, cells)):
-            rows.append(_Row(line, blanks, cells[::-1] if swapped else cells))
+        elif _is_vertex(cells):
+            rows.append(_Row(line, blanks, cells[1::-1] if swapped else cells[:2]))
             blanks = 0
         elif _is_heading(cells) and (blanks or not rows):
-            swapped = _names_f_first(cells, line) if len(cells) == 2 else swapped
+            swapped = _names_f_first(cells, line) if len(cells) > 1 else swapped
         else:
             raise PiesliceError(
                 f"Line {line} ({content.strip()!r:.50}) is not two numbers, k then f. "
@@ -65,18 +65,27 @@ def _cells(content: str) -> list[str]:
     return [bare for cell in cells if (bare := cell.strip().strip("'\""))]
 
 
+def _is_vertex(cells: list[str]) -> bool:
+    """Two numbers, and perhaps a remark. With a third number, the columns are in doubt."""
+    numeric = [bool(_NUMBER.fullmatch(cell)) for cell in cells[:3]]
+    return numeric in ([True, True], [True, True, False])
+
+
 def _is_heading(cells: list[str]) -> bool:
     """A title or header row, as against a vertex with a typing mistake in it."""
     if any(map(_NOT_A_NUMBER.fullmatch, cells)):
         return False
-    wordy = [len(re.findall(r"[^\W\d_]", cell)) > len(re.findall(r"\d", cell)) for cell in cells]
-    if len(cells) <= 2:
-        return wordy[0] or not re.search(r"\d", cells[0])
-    return sum(bool(_NUMBER.fullmatch(cell)) for cell in cells[:3]) < 2 or wordy[0]
+    has_digits = [bool(re.search(r"\d", cell)) for cell in cells]
+    if len(cells) > 1 and _NUMBER.fullmatch(cells[1]):
+        return not (has_digits[0] or re.fullmatch(r"[-+]?\d*[.,]\d+", cells[1]))
+    letters = len(re.findall(r"[^\W\d_]", cells[0]))
+    return (
+        not has_digits[0] or letters > len(cells[0]) / 3 or (len(cells) > 2 and cells[0].isdigit())
+    )
 
 
 def _names_f_first(cells: list[str], line: int) -> bool:
-    if unit := _OTHER_UNIT.search(" ".join(cells)):
+    if unit := _OTHER_UNIT.search(" ".join(cells[:2])):
         raise PiesliceError(
             f"Line {line} gives the unit {unit[0]!r}. Convert k to cycles per metre, and f to hertz."
         )
@@ -107,13 +116,27 @@ def _polygons(rows: list[_Row]) -> list[list[_Row]]:
         if row.blanks_before > usual:
             groups.append([])
         groups[-1].append(row)
-    short = next((group for group in groups if len(group) < 3), None)
-    if short is None:
-        return groups
-    if 3 <= len(rows) < 6:  # Too few for two polygons: the blank rows mean nothing.
-        return [rows]
-    raise PiesliceError(
-        f"Line {short[0].line} starts a polygon of only {len(short)} "
-        f"{'vertex' if len(short) == 1 else 'vertices'}, and three are needed. "
-        "Add more, or remove the blank line beside it if it does not part two polygons."
-    )
+    return _without_stray_blanks(groups)
+
+
+def _without_stray_blanks(groups: list[list[_Row]]) -> list[list[_Row]]:
+    """One or two vertices are no polygon, so a blank row beside them parts nothing.
+
+    They join a neighbour where there is only one that they can belong to.
+    """
+    joined = [groups[0]]
+    for group in groups[1:]:
+        if len(joined[-1]) < 3 and (len(group) < 3 or len(joined) == 1):
+            joined[-1] += group
+        else:
+            joined.append(group)
+    if len(joined) > 1 and len(joined[-1]) < 3:
+        last = joined.pop()
+        joined[-1] += last
+    if short := next((group for group in joined if len(group) < 3), None):
+        raise PiesliceError(
+            f"Line {short[0].line} starts a polygon of only {len(short)} "
+            f"{'vertex' if len(short) == 1 else 'vertices'}, and three are needed. "
+            "Add more, or remove the blank line beside it if it does not part two polygons."
+        )
+    return joined

@@ -82,8 +82,9 @@ def loads(text: str, path: Path, kind: str, newest: int) -> dict[str, Any]:
 def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     entries: dict[str, Any] = {}
     for key, value in pairs:
-        if entries.setdefault(key, value) != value:
+        if key in entries and entries[key] != value:
             raise ValueError(f"{key!r} is given twice")
+        entries[key] = value
     return entries
 
 

@@ -77,7 +77,7 @@ def load_picks(path: str | PathLike[str], onto: FK | None = None) -> FK:
     file, fk = Path(path), onto or FK()
     text = documents.read_text(file, "picks")
     content: Mapping[str, Any] | None = None
-    if text.lstrip().startswith(("{", "[")):
+    if text.lstrip().startswith("{") or '"format"' in text:
         content = documents.loads(text, file, "picks", VERSION)
     with documents.blaming(file):
         found = {"polygons": parse_columns(text)} if content is None else from_entries(content)

@@ -13,7 +13,7 @@ from pieslice.mutes import MUTE_REACH, restore_cube_mutes
 from pieslice.settings import setting
 from pieslice.work import Work
 
-_SLAB_SAMPLES = 2**18
+_SLAB_SAMPLES = 2**15
 
 
 @dataclass(frozen=True, kw_only=True)

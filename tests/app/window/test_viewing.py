@@ -25,7 +25,7 @@ def test_three_panes_share_one_zoom_and_one_gain(user):
     at = QPointF(user.pixel(user.panes.output, (100, 0.3)))
     wheel = QWheelEvent(
         at,
-        at,
+        user.panes.output.view.viewport().mapToGlobal(at),
         QPoint(),
         QPoint(0, 480),
         Qt.MouseButton.NoButton,

@@ -47,8 +47,7 @@ class Previewer:
         frame = Frame(request, self._once("shown", key, work, lambda w: self._shown(request, w)))
         early(frame)
         try:
-            for step in chain.active(request.filters):
-                step._require_kind(request.survey.kind)
+            chain.require_kind(request.filters, request.survey.kind)
             frame = self._measured(frame, self._through(request, request.filters, work))
             frame = replace(frame, plots=self._plots(request, frame.input, work))
         except CancelledError:
@@ -63,6 +62,7 @@ class Previewer:
         key = request.survey, request.view, upstream, getattr(step, "along", None)
 
         def make(work: Work) -> Gather | None:
+            chain.require_kind(upstream, request.survey.kind)
             if request.view.cut == "gather":
                 return chain.through(upstream, self._gather(request, work), work)
             if not isinstance(step, LineFilter) or step.along != request.view.cut:

@@ -1,0 +1,37 @@
+"""Run Pieslice and its peers in turn, and print ratios. Name benchmarks to run only those."""
+
+import os
+import platform
+import sys
+import tempfile
+from pathlib import Path
+
+os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
+sys.path.insert(0, str(Path(__file__).parent.parent))
+
+import cubes
+import gathers
+import window
+
+BENCHMARKS = {
+    "gather": gathers.one_gather,
+    "quality": gathers.quality,
+    "field": gathers.dropped_traces,
+    "line": gathers.whole_line,
+    "window": window.responsiveness,
+    "launch": window.launch,
+    "opening": window.large_file,
+    "median": cubes.steered_median,
+    "median-fk": cubes.median_fk,
+    "large": cubes.larger_than_memory,
+}
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
+        sys.exit(f"No benchmark {unknown.pop()}. There are: {', '.join(BENCHMARKS)}")
+    print(f"{platform.platform()}, {os.cpu_count()} processors, Python {platform.python_version()}")
+    for name in sys.argv[1:] or BENCHMARKS:
+        print(f"\n{name}: {BENCHMARKS[name].__doc__}", flush=True)
+        with tempfile.TemporaryDirectory() as folder:
+            os.environ["PIESLICE_HOME"] = folder
+            BENCHMARKS[name](Path(folder))
