@@ -23,7 +23,7 @@ def snr(clean, result):
 
 
 def plane_wave(x, velocity, f=30, length=1000):
-    """A long wave train, so narrow in frequency, whose time grows with x for a positive velocity."""
+    """A long, narrow-band wave train, whose time grows with x for a positive velocity."""
     t = DT * np.arange(length) - DT * length / 2 - (x[:, None] - x.mean()) / velocity
     return (np.cos(2 * np.pi * f * t) * np.exp(-((t / 0.12) ** 2))).astype("f4")
 

@@ -85,7 +85,7 @@ class Work:
     def run(
         self, function: Callable[[_Item], object], items: Sequence[_Item], *, report: bool = False
     ) -> None:
-        """Call `function` on every item for its effect. A filter's longest stage should `report`."""
+        """Call `function` on every item. A filter's longest stage should `report`."""
         for done, _ in enumerate(self.each(function, items), 1):
             if report:
                 self.report(done, len(items))

@@ -7,15 +7,15 @@ import subprocess
 import sys
 from dataclasses import replace
 
-import files
 import numpy as np
 import pytest
-from waves import DT, noise
 
+import files
 import pieslice
 from pieslice import FK, FK3D, Enhance, Median, Recipe, Regional, Smooth, apply
 from pieslice_app.cli import main
 from pieslice_app.cli.flags import as_words
+from waves import DT, noise
 
 X = 5.0 * np.arange(1, 25)
 SHOTS = noise(3, 24, 100)
@@ -44,7 +44,8 @@ def python(code, *words, **options):
 def test_info_as_json(capsys):
     assert run("info line.sgy --json") == 0
     assert json.loads(capsys.readouterr().out) == {
-        "format": "SEG-Y", "traces": 72, "samples": 100, "dt": 0.002, "kind": "gathers", "gathers": 3, "dx": 5, "warnings": [],
+        "format": "SEG-Y", "traces": 72, "samples": 100, "dt": 0.002, "kind": "gathers",
+        "gathers": 3, "dx": 5, "warnings": [],
     }  # fmt: skip
     run("info bare.su --json")
     facts = json.loads(capsys.readouterr().out)
@@ -85,9 +86,11 @@ def test_fk_flags(flags, fk):
 @pytest.mark.parametrize(
     "step",
     [
-        FK(v1=2000, v2=9000, f1=0, agc=None, along="crossline"), Enhance(fmax=60, wavelength=5, traces=5), Regional(traces=4, length_ms=9),
+        FK(v1=2000, v2=9000, f1=0, agc=None, along="crossline"),
+        Enhance(fmax=60, wavelength=5, traces=5), Regional(traces=4, length_ms=9),
         FK3D(velocity=5000, method="two-pass"), FK3D(dip=3, method="median", operator="rotated"),
-        Median(radius=2, steering="central", keep_faults=True), Smooth(samples=2), Smooth(skip=True),
+        Median(radius=2, steering="central", keep_faults=True), Smooth(samples=2),
+        Smooth(skip=True),
     ],
     ids=lambda step: step._name,
 )  # fmt: skip

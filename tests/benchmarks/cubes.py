@@ -1,12 +1,12 @@
 """The cube filters against scipy and a plain sort, and on cubes past their memory budget."""
 
-import files
 import numba
 import numpy as np
 from measure import in_turn, pieslice, python
-from waves import faulted, rms, snr
 
+import files
 from pieslice import FK3D, Cube, Median, apply
+from waves import faulted, rms, snr
 
 _SCIPY = """
 import sys, numpy, scipy.ndimage, segyio
@@ -17,7 +17,7 @@ scipy.ndimage.median_filter(segyio.tools.cube(sys.argv[1]), footprint=disc)
 
 
 def steered_median(folder):
-    """radius 4 with its dips on 200 × 200 × 200, as whole processes, against scipy's unsteered median"""
+    """radius 4 with its dips on 200 × 200 × 200, as whole processes, against scipy"""
     path = files.cube(folder / "cube.sgy", faulted(np.random.default_rng(0), (200, 200, 200))[1])
     runs = [
         (pieslice("median", path, folder / "out.sgy")[0], python(_SCIPY, path)[0]) for _ in range(4)
@@ -69,7 +69,8 @@ def median_fk(folder):
     )
     agree = np.mean((apply(step, data, dt=0.004).output == output)[3:-3, 3:-3])
     print(
-        f"  {1e6 * mine / data.size:.2f} µs a sample: {theirs / mine:.0f}× the sort; {agree:.2%} of samples equal"
+        f"  {1e6 * mine / data.size:.2f} µs a sample: {theirs / mine:.0f}× the sort; "
+        f"{agree:.2%} of samples equal"
     )
 
 
@@ -91,5 +92,6 @@ def larger_than_memory(folder):
         error = rms(blocked - np.load(folder / "out.npy")) / rms(blocked)
         print(
             f"  {command}: {quick:.1f} s and {slow:.1f} s ({slow / quick:.1f} times); "
-            f"{least - idle:.0f} and {peak - idle:.0f} MB over the idle {idle:.0f}; {error:.2%} from the whole cube's result"
+            f"{least - idle:.0f} and {peak - idle:.0f} MB over the idle {idle:.0f}; "
+            f"{error:.2%} from the whole cube's result"
         )

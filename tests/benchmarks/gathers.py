@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 from measure import FAN_FLAGS, X, big_shot, in_turn, pieslice, python, write_line
-from waves import DT, rms, shot, snr, spread
 
 from pieslice import FK, Gather, Reading, SeismicFile, apply, chain
 from pieslice.work import Work
+from waves import DT, rms, shot, snr, spread
 
 FAN = FK(v1=100, v2=1300, f1=0, f2=60)
 GATES = [(600, 900), (700, 1100), (900, 1300), (1100, 1600)]
@@ -36,7 +36,7 @@ def daspy(data, gate=GATES[1]):
 def ibl(data, gate=GATES[1]):
     from ibldsp.voltage import fk
 
-    return fk(data, si=DT, dx=5, vbounds=list(gate))
+    return fk(data.copy(), si=DT, dx=5, vbounds=list(gate))
 
 
 def dascore(data, gate=GATES[1]):
@@ -44,7 +44,9 @@ def dascore(data, gate=GATES[1]):
 
     axes = {"distance": 5.0 * np.arange(len(data)), "time": DT * np.arange(data.shape[1])}
     return (
-        dascore.Patch(data=data, coords=axes, dims=tuple(axes)).slope_filter([*gate, 1e9, 2e9]).data
+        dascore.Patch(data=data.copy(), coords=axes, dims=tuple(axes))
+        .slope_filter([*gate, 1e9, 2e9])
+        .data
     )
 
 
@@ -65,7 +67,8 @@ def one_gather(folder):
     ]
     bare, das, gained, neuro, core = (1000 * t for t in in_turn(25, *rivals))
     print(
-        f"  no AGC {bare:.1f} ms: {das / bare:.1f}× daspy ({das:.0f} ms), {core / bare:.1f}× DASCore ({core:.0f} ms)"
+        f"  no AGC {bare:.1f} ms: {das / bare:.1f}× daspy ({das:.0f} ms), "
+        f"{core / bare:.1f}× DASCore ({core:.0f} ms)"
     )
     print(f"  AGC {gained:.1f} ms: {neuro / gained:.1f}× ibl ({neuro:.0f} ms)")
     for kind in ("end-on", "jitter"):
@@ -75,7 +78,8 @@ def one_gather(folder):
             7, lambda s=small, x=x, f=sharp: ours(f, s, x), lambda s=small: daspy(s)
         )
         print(
-            f"  high resolution, {kind}: {1000 * mine:.0f} ms, {mine / theirs:.1f} times daspy's time"
+            f"  high resolution, {kind}: {1000 * mine:.0f} ms, "
+            f"{mine / theirs:.1f} times daspy's time"
         )
 
 
@@ -99,7 +103,7 @@ def quality(folder):
 
 
 def dropped_traces(folder):
-    """field shots less a fifth of their traces: dB from the full spread's result, mean of 8 draws"""
+    """field shots less a fifth of their traces: dB from the full spread's result; 8 draws"""
     if not (data := os.environ.get("PIESLICE_FIELD_DATA")):
         print("  skipped: PIESLICE_FIELD_DATA is not set")
         return
@@ -139,6 +143,7 @@ def whole_line(folder):
         seconds, flush, peak, theirs = np.median(runs, axis=0)
         short = pieslice("fk", write_line(line, 20, code), folder / "short.sgy", *FAN_FLAGS)[2]
         print(
-            f"  {label}: {seconds:.2f} s, and {flush:.2f} s to flush: {theirs / seconds:.1f}× the script ({theirs:.1f} s)"
+            f"  {label}: {seconds:.2f} s, and {flush:.2f} s to flush: "
+            f"{theirs / seconds:.1f}× the script ({theirs:.1f} s)"
         )
         print(f"    peak memory {peak:.0f} MB; {short:.0f} MB for 20 shots")

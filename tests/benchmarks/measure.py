@@ -6,8 +6,9 @@ import subprocess
 import sys
 import time
 
-import files
 import numpy as np
+
+import files
 from waves import shot
 
 X = 50 + 5.0 * np.arange(480)

@@ -87,9 +87,10 @@ def responsiveness(folder):
 
 
 def measure_in_window(path):
-    from driver import Driver
     from PySide6.QtCore import QEventLoop
     from PySide6.QtWidgets import QApplication
+
+    from driver import Driver
 
     application = QApplication([])
     sys.setswitchinterval(0.001)  # As the program does at launch.
@@ -117,7 +118,9 @@ def measure_in_window(path):
 
     def report(what):
         print(
-            f"  {what}: median {1000 * np.median(times):.0f} ms, 95 % {1000 * np.quantile(times, 0.95):.0f} ms; the window's thread blocked at most {1000 * max(blocked):.0f} ms"
+            f"  {what}: median {1000 * np.median(times):.0f} ms, 95 % "
+            f"{1000 * np.quantile(times, 0.95):.0f} ms; "
+            f"the window's thread blocked at most {1000 * max(blocked):.0f} ms"
         )
         times.clear()
         blocked.clear()

@@ -2,12 +2,12 @@
 
 import numpy as np
 import pytest
-from waves import DT, noise, shot, snr, spread
 
 from pieslice import FK, Gather, apply, suggest
 from pieslice.fk import quality
 from pieslice.fk.suggest import propose
 from pieslice.work import Work
+from waves import DT, noise, shot, snr, spread
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -5,13 +5,13 @@ import signal
 import socket
 import sys
 
-import files
 import numpy as np
 import pytest
-from waves import noise
 
+import files
 from pieslice import FK, FK3D, Median, PiesliceError, Reading, Recipe, export
 from pieslice.batch import cluster, tasks
+from waves import noise
 
 distributed = pytest.importorskip("distributed", reason="the cluster extra is not installed")
 FAN = FK(v1=100, v2=1300, f1=0, f2=60)

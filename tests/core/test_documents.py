@@ -4,17 +4,31 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
-import files
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from waves import noise
 
+import files
 from pieslice import (
-    FK, FK3D, Enhance, Fan, Median, PiesliceError, Polygon, Reading, Recipe, Regional, Smooth, export,
-    load_picks, load_recipe, save_picks, save_recipe,
+    FK,
+    FK3D,
+    Enhance,
+    Fan,
+    Median,
+    PiesliceError,
+    Polygon,
+    Reading,
+    Recipe,
+    Regional,
+    Smooth,
+    export,
+    load_picks,
+    load_recipe,
+    save_picks,
+    save_recipe,
 )  # fmt: skip
+from waves import noise
 
 SAMPLES = Path(__file__).parent.parent / "samples"
 PICKED = FK(

@@ -4,17 +4,30 @@ import errno
 import os
 import tracemalloc
 
-import files
 import numpy as np
 import pytest
-from waves import DT, faulted, noise, rms
 
+import files
 from pieslice import (
-    FK, FK3D, Cube, Enhance, Fan, Gather, Median, PiesliceError, Reading, Recipe, Regional, Smooth,
-    apply, export, load_recipe,
+    FK,
+    FK3D,
+    Cube,
+    Enhance,
+    Fan,
+    Gather,
+    Median,
+    PiesliceError,
+    Reading,
+    Recipe,
+    Regional,
+    Smooth,
+    apply,
+    export,
+    load_recipe,
 )  # fmt: skip
 from pieslice.batch import blocks, tasks
 from pieslice.io import sinks
+from waves import DT, faulted, noise, rms
 
 X = 5.0 * np.arange(1, 25)
 FAN = FK(v1=100, v2=1300, f1=0, f2=60)
@@ -143,7 +156,8 @@ def test_a_mishap_leaves_earlier_files_whole_and_nothing_else(
         monkeypatch.setattr(*((sinks, "runs") if mishap == "full disk" else (os, "fsync")), fail)
     with pytest.raises((PiesliceError, KeyboardInterrupt)) as caught:
         export(
-            FK(), line, tmp_path / "out.sgy", difference=tmp_path / "removed.sgy", overwrite=True, threads=threads,
+            FK(), line, tmp_path / "out.sgy", difference=tmp_path / "removed.sgy", overwrite=True,
+            threads=threads,
             progress=fail if mishap == "interrupt" else None,
         )  # fmt: skip
     assert mishap == "interrupt" or "out.sgy: No space left" in str(caught.value)

@@ -5,7 +5,6 @@ import csv
 import numpy as np
 import pytest
 import segyio
-from waves import rms
 
 from pieslice import (
     FK,
@@ -22,6 +21,7 @@ from pieslice import (
 from pieslice.geometry.survey import survey_of
 from pieslice.io.formats import open_source
 from pieslice.work import Work
+from waves import rms
 
 
 def every_sample(path):
@@ -71,9 +71,11 @@ def test_seg2_matches_the_published_text(name, unit, field_data):
 @pytest.mark.parametrize(
     ("name", "gathers", "dx"),
     [
-        ("er0001.sgy", 1, 1), ("forge_214.sgy", 1, 25), ("forge_6shots.sgy", 6, 25), ("lsu_composite.su", 4, 5),
+        ("er0001.sgy", 1, 1), ("forge_214.sgy", 1, 25), ("forge_6shots.sgy", 6, 25),
+        ("lsu_composite.su", 4, 5),
         ("oz12.su", 2, None), ("oz18.su", 1, 82), ("oz25.su", 1, None), ("pyrefra_17.sg2", 1, 1),
-        ("refrapy_2001.sg2", 1, 4), ("sandtank_wl1.sgy", 1, None), ("viking_4shots.sgy", 4, 25), ("wghs_10.sg2", 1, 2),
+        ("refrapy_2001.sg2", 1, 4), ("sandtank_wl1.sgy", 1, None), ("viking_4shots.sgy", 4, 25),
+        ("wghs_10.sg2", 1, 2),
     ],
 )  # fmt: skip
 def test_shot_geometry(name, gathers, dx, field_data):

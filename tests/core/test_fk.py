@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from waves import DT, noise, plane_wave, rms, shot, snr, spread
 
 from pieslice import FK, Gather, PiesliceError, Polygon, SettingError, apply, spectra
+from waves import DT, noise, plane_wave, rms, shot, snr, spread
 
 X = 5.0 * np.arange(1, 121)
 MIDDLE = slice(30, 90)

@@ -3,16 +3,16 @@
 import struct
 from functools import partial
 
-import files
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
-from waves import noise
 
+import files
 from pieslice import PiesliceError, Reading, SeismicFile, export
 from pieslice.io import samples
+from waves import noise
 
 DATA = np.random.default_rng(0).integers(1, 100, (6, 40)).astype("f4")
 X = 10 + 2 * np.arange(6)
@@ -108,7 +108,7 @@ ODDITIES = {
     "first trace further on": {"binary": REV2 | {3521: ("Q", 3700)}, "between": bytes(100)},
     "long sample count alone": {"binary": REV2 | {3221: ("H", 0), 3269: ("I", 40)}},
     "junk in revision 2 words": {
-        "binary": {n: ("I", 0x30303030) for n in (3269, 3273, 3277, 3505, 3509, 3521, 3529)}
+        "binary": dict.fromkeys((3269, 3273, 3277, 3505, 3509, 3521, 3529), ("I", 808464432))
     },
     "small junk in revision 2 words": {"binary": {3269: ("I", 7), 3507: ("H", 1), 3529: ("i", 1)}},
     "wrong sample count in the traces": {"ns": 462},

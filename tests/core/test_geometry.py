@@ -1,14 +1,14 @@
 """Gathers, positions and grids from headers."""
 
-import files
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from waves import DT, noise, plane_wave, rms
 
+import files
 from pieslice import FK, PiesliceError, Reading, Recipe, SeismicFile, apply, export
 from pieslice.geometry import survey
+from waves import DT, noise, plane_wave, rms
 
 N = np.arange(48)
 FAN = FK(v1=100, v2=1300, f1=0, f2=60)

@@ -2,15 +2,25 @@
 
 from contextlib import suppress
 
-import files
 import numpy as np
 import pytest
-from waves import noise
 
+import files
 from pieslice import (
-    FK, Enhance, Fan, PiesliceError, Polygon, Recipe, SeismicFile, apply, load_picks, load_recipe,
-    save_picks, save_recipe,
+    FK,
+    Enhance,
+    Fan,
+    PiesliceError,
+    Polygon,
+    Recipe,
+    SeismicFile,
+    apply,
+    load_picks,
+    load_recipe,
+    save_picks,
+    save_recipe,
 )  # fmt: skip
+from waves import noise
 
 X = 5 * np.arange(1, 9)
 FULL = FK(

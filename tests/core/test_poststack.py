@@ -7,7 +7,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import ndimage, special
-from waves import dipping, faulted, noise, rms, snr, wavelet
 
 from pieslice import FK3D, Cube, Enhance, Gather, Median, PiesliceError, Regional, Smooth, apply
 from pieslice.poststack import convolve, design, operator3d
@@ -16,6 +15,7 @@ from pieslice.poststack.median import Dips
 from pieslice.poststack.network import median_network
 from pieslice.synthetic import hemisphere
 from pieslice.work import Work
+from waves import dipping, faulted, noise, rms, snr, wavelet
 
 DT = 0.004
 CORE = np.s_[7:14, 7:14]

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 
 def main(words: Sequence[str] | None = None) -> int:
-    """Run a command. The status is 0 when done, 1 for bad data or a failed write, 2 for bad usage."""
+    """Run a command. Status: 0 when done, 1 for bad data or a failed write, 2 for bad usage."""
     # We run our own threads; the linear algebra library's would only spin, and slow start-up.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):

@@ -161,7 +161,7 @@ class Document(QObject):
     # Edits. Each is one undo step, unless a gesture joins several.
 
     def edit(self, **values: Any) -> None:
-        """Change settings of the current filter. Raises `SettingError`, and changes nothing, if bad.
+        """Change the current filter's settings. A bad one raises, and nothing changes.
 
         Once a fan is set on a control gather, a change of the fan is set on the visible one.
         """

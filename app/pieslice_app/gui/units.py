@@ -2,7 +2,8 @@
 
 _IN_DEPTH = {
     "s": "km", "ms": "m", "Hz": "1/km", "m/s": "m/km", "ms/trace": "m/trace",
-    "Time": "Depth", "Time slice": "Depth slice", "Delay": "Shift", "Frequency": "Vertical wavenumber",
+    "Time": "Depth", "Time slice": "Depth slice", "Delay": "Shift",
+    "Frequency": "Vertical wavenumber",
     "t": "z", "f": "kz",
 }  # fmt: skip
 

@@ -214,7 +214,10 @@ class Window(QMainWindow):
                 "Out of memory. Close other programs, or choose a key that makes smaller gathers."
             )
         else:
-            text = f"Unexpected error: {error!r}. Your picks are safe. Please report it, with {log.record(error)}."
+            text = (
+                f"Unexpected error: {error!r}. Your picks are safe. Please report it, "
+                f"with {log.record(error)}."
+            )
         self.banner.tell("command", "error", text)
 
     def _refresh_actions(self) -> None:

@@ -75,7 +75,8 @@ class FK(LineFilter):
     )
     wrap_aliased: bool = setting(
         False, "Wrap aliased",
-        "Follow the fan past the spatial Nyquist. Its folded part can cross the reflections.", **_FAN,
+        "Follow the fan past the spatial Nyquist. Its folded part can cross the reflections.",
+        **_FAN,
     )  # fmt: skip
     symmetric: bool = setting(
         False, "Symmetric", "Mirror the polygons about k = 0.",

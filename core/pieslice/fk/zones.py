@@ -107,7 +107,8 @@ def as_polygons(items: Iterable[Any]) -> tuple[Polygon, ...]:
         per_gather[polygon.gather] = per_gather.get(polygon.gather, 0) + len(polygon.points)
     if (most := max(per_gather.values(), default=0)) > limits.VERTICES:
         raise SettingError(
-            f"{most:,} vertices on one gather is past the limit of {limits.VERTICES:,}. Thin them out."
+            f"{most:,} vertices on one gather is past the limit of {limits.VERTICES:,}. "
+            "Thin them out."
         )
     return polygons
 

@@ -146,9 +146,9 @@ def _cube_grid(
     elsewhere = places and (places[0][0], places[1][0]) != (standard[0][0], standard[1][0])
     if places is None or (elsewhere and (reading.iline_byte or reading.xline_byte)):
         raise PiesliceError(
-            f"The numbers at bytes {standard[0][0]} and {standard[1][0]} make no grid of inlines and "
-            "crosslines. Say where they are (--iline-byte, --xline-byte), or that this is no cube "
-            "(--kind)."
+            f"The numbers at bytes {standard[0][0]} and {standard[1][0]} make no grid of inlines "
+            "and crosslines. Say where they are (--iline-byte, --xline-byte), or that this is no "
+            "cube (--kind)."
         )
     if elsewhere:
         warnings.append(

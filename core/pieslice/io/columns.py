@@ -75,19 +75,17 @@ def _is_heading(cells: list[str]) -> bool:
     """A title or header row, as against a vertex with a typing mistake in it."""
     if any(map(_NOT_A_NUMBER.fullmatch, cells)):
         return False
-    has_digits = [bool(re.search(r"\d", cell)) for cell in cells]
     if len(cells) > 1 and _NUMBER.fullmatch(cells[1]):
-        return not (has_digits[0] or re.fullmatch(r"[-+]?\d*[.,]\d+", cells[1]))
-    letters = len(re.findall(r"[^\W\d_]", cells[0]))
-    return (
-        not has_digits[0] or letters > len(cells[0]) / 3 or (len(cells) > 2 and cells[0].isdigit())
-    )
+        return not (re.search(r"\d", cells[0]) or re.fullmatch(r"[-+]?\d*[.,]\d+", cells[1]))
+    # "2024 ground roll" is a title, and "0.02" or "0.02 abc" is not.
+    return not re.match(r"[-+.(]*\d", cells[0]) or (len(cells) > 2 and cells[0].isdigit())
 
 
 def _names_f_first(cells: list[str], line: int) -> bool:
     if unit := _OTHER_UNIT.search(" ".join(cells[:2])):
         raise PiesliceError(
-            f"Line {line} gives the unit {unit[0]!r}. Convert k to cycles per metre, and f to hertz."
+            f"Line {line} gives the unit {unit[0]!r}. Convert k to cycles per metre, "
+            "and f to hertz."
         )
     return bool(_FREQUENCY.match(cells[0].replace("_", " "))) and cells[1].lower().startswith(
         ("k", "wave")

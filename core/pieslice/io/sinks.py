@@ -136,7 +136,8 @@ def new_head(text: str, length: int, dt: float) -> bytearray:
     }  # fmt: skip
     if exact or length > _LARGEST_WORD:
         words |= {
-            "revision": 2, "exact interval": exact, "long samples": length, "byte order": 0x01020304,
+            "revision": 2, "exact interval": exact, "long samples": length,
+            "byte order": 0x01020304,
         }  # fmt: skip
     set_binary_words(head, ">", words)
     return head

@@ -1,8 +1,9 @@
 import threading
 
-import files
 import numpy as np
 import pytest
+
+import files
 from driver import Driver
 from waves import faulted, shot
 

@@ -5,20 +5,20 @@ import shutil
 import threading
 from pathlib import Path
 
-import files
 import numpy as np
 import pytest
-from driver import LEFT, Driver
 from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtTest import QTest
-from waves import noise
 
+import files
+from driver import LEFT, Driver
 from pieslice import FK, Reading, load_picks
 from pieslice.batch import tasks
 from pieslice.geometry import survey
 from pieslice_app.cli import main
 from pieslice_app.gui.commands import opening
 from pieslice_app.gui.preview.request import Display
+from waves import noise
 
 TRIANGLE = [(0.02, 10), (0.08, 20), (0.06, 70)]
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from driver import RIGHT
 from PySide6.QtCore import Qt
 
+from driver import RIGHT
 from pieslice import FK, SeismicFile, apply, load_picks
 
 TRIANGLE = [(0.02, 10), (0.08, 20), (0.06, 70)]

@@ -4,14 +4,14 @@ import gc
 import random
 import tracemalloc
 
-import files
 import numpy as np
-from driver import LEFT, RIGHT, Driver
 from PySide6.QtWidgets import QApplication
-from waves import noise
 
+import files
+from driver import LEFT, RIGHT, Driver
 from pieslice_app.gui.commands.table import COMMANDS
 from pieslice_app.gui.panels.navigator import CUTS
+from waves import noise
 
 ROUNDS, ACTIONS = 5, 400
 # Those that ask a question have their own actions below, or are answered with Escape.

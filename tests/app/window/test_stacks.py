@@ -1,15 +1,15 @@
 """Sections, cubes and chains in the window."""
 
-import files
 import numpy as np
 import pytest
-from driver import LEFT
 from PySide6.QtTest import QTest
-from waves import faulted
 
+import files
+from driver import LEFT
 from pieslice import FK, FK3D, Enhance, Median, Reading, Recipe, SeismicFile, Smooth, apply, export
 from pieslice.geometry.reader import Reader
 from pieslice_app.cli import main
+from waves import faulted
 
 CHAINS = {
     "cone": [FK3D()],

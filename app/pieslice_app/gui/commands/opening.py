@@ -61,7 +61,7 @@ class Opening(QObject):
         self._give(_Order(partial(open_source, paths), reading or Reading(), tuple(filters)))
 
     def open_example(self, name: str = "land-line", filters: Sequence[Filter] = ()) -> None:
-        """Open a built-in example. The land line comes with its fan, unless there are picks to keep."""
+        """Open a built-in example. The land line brings its fan, unless there are picks to keep."""
         if name == "land-line" and not (filters or self._document.has_unsaved_picks):
             filters = (LAND_FAN,)
         self._give(_Order(partial(example, name), Reading(), tuple(filters)))

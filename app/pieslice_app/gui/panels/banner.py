@@ -16,13 +16,15 @@ _LEVELS: tuple[Level, ...] = ("error", "warning", "note")
 _LINES = 3
 # The library's messages name flags. Here the remedy is a control.
 _CONTROLS = {
-    "dx": "Trace spacing, under Geometry", "dy": "Inline spacing", "dt-ms": "Sample interval, in Headers",
+    "dx": "Trace spacing, under Geometry", "dy": "Inline spacing",
+    "dt-ms": "Sample interval, in Headers",
     "gather-key": "Gather key, under Geometry", "positions": "Positions from, in Headers:",
     "kind": "Kind, in Headers:", "unit": "Header unit, in Headers:", "memory": "Memory, in Headers",
     "bad-values": "Bad values, in Headers:", "transform": "Transform, under Spectrum:",
     "dip": "Dip limit", "along": "Along, under Cube", "wrap-aliased": "Wrap aliased",
     "iline-byte": "the inline's byte", "xline-byte": "the crossline's byte, in Headers",
-    "offset-byte": "the offset's byte", "source-byte": "the source's", "receiver-byte": "the receiver's, in Headers",
+    "offset-byte": "the offset's byte", "source-byte": "the source's",
+    "receiver-byte": "the receiver's, in Headers",
 }  # fmt: skip
 
 

@@ -30,7 +30,7 @@ class Form(QWidget):
         only: Collection[str] = (),
         live: bool = True,
     ) -> None:
-        """`change` raises `SettingError` for a wrong value. With `live` it hears every keystroke."""
+        """`change` raises `SettingError` for a wrong value. With `live` it hears each key."""
         super().__init__()
         self._change, self._live = change, live
         self.editors: dict[str, Editor] = {}

@@ -15,7 +15,8 @@ from pieslice_app.gui.units import worded
 from pieslice_resources import MARKS
 
 CUTS: dict[Cut, str] = {
-    "inline": "Inline", "crossline": "Crossline", "time": "Time slice", "arbitrary": "Arbitrary line",
+    "inline": "Inline", "crossline": "Crossline", "time": "Time slice",
+    "arbitrary": "Arbitrary line",
 }  # fmt: skip
 _HALF_HANDLE = 7
 

@@ -103,7 +103,7 @@ class Pane(QWidget):
     def set_axes(
         self, axes: Layout, *, depth: bool, across: tuple[float | None, float | None] = (None, None)
     ) -> None:
-        """Take the axes of a picture. `across` overrides where the unzoomed view begins and ends."""
+        """Take the axes of a picture. `across` overrides the ends of the unzoomed view."""
         self.axes = axes
         labels = [_label(axis, depth) for axis in (axes.across, axes.down)]
         (left, right), (low, high) = axes.across.edges, axes.down.edges
@@ -131,7 +131,8 @@ class Pane(QWidget):
             self.zoomed = False
         self._home = home
         self.box.setLimits(
-            xMin=min(left - wide, home[0][0]), xMax=max(right + wide, home[0][1]), yMin=low, yMax=high,
+            xMin=min(left - wide, home[0][0]), xMax=max(right + wide, home[0][1]), yMin=low,
+            yMax=high,
             minXRange=axes.across.step, minYRange=axes.down.step,
         )  # fmt: skip
         if not self.zoomed:
