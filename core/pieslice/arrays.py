@@ -1,6 +1,7 @@
 """The array type, and small array helpers that several packages share."""
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
@@ -11,7 +12,7 @@ Array = NDArray[Any]
 Box = tuple[slice, slice, slice]
 """Inlines, crosslines and samples, each with a start and a stop."""
 
-_CHUNK_SAMPLES = 2**16
+_CHUNK_SAMPLES = 2**17
 
 
 def box_of(shape: Sequence[int]) -> Box:
@@ -32,6 +33,45 @@ def row_chunks(rows: int, length: int) -> Iterator[slice]:
     step = max(16, _CHUNK_SAMPLES // max(length, 1) // 16 * 16)
     for start in range(0, rows, step):
         yield slice(start, min(start + step, rows))
+
+
+def as_slice(rows: Array) -> slice | Array:
+    """A slice where the rows run up or down in order, as most do; it spares a copy."""
+    if not len(rows):
+        return rows
+    first, step = int(rows[0]), 1 if rows[-1] >= rows[0] else -1
+    stop = first + step * len(rows)
+    if min(first, rows[-1]) < 0 or (rows != np.arange(first, stop, step)).any():
+        return rows
+    return slice(first, stop if stop >= 0 else None, step)
+
+
+@lru_cache(maxsize=64)
+def fast_length(count: int) -> int:
+    """The least length from `count` up that has no prime factor but 2, 3 and 5."""
+    powers = range(count.bit_length() + 1)
+    odd = (3**threes * 5**fives for threes in powers for fives in powers)
+    return min(factor << (-(-count // factor) - 1).bit_length() for factor in odd)
+
+
+def low_quantile(values: Array, share: float) -> float:
+    """The value that so great a share of `values` lie below. It is one of them."""
+    return float(np.sort(values)[int(share * (len(values) - 1))])
+
+
+def reuse_freed_memory() -> None:
+    """Keep gather-sized arrays from going back to the system, which costs a fault for each page.
+
+    glibc keeps freed memory up to twice the size of the largest block that it has seen freed, if
+    that is under 32 MB. Elsewhere this does nothing.
+    """
+    np.empty(31 * 2**20, np.uint8)
+
+
+def safe_scale(samples: Array) -> np.float32:
+    """A power of two that brings the samples near 1, so that no sum overflows."""
+    peak = max(samples.max(), -samples.min())
+    return np.float32(2.0 ** np.clip(np.frexp(peak)[1], -120, 120))
 
 
 def cosine_ramp(u: Array) -> Array:

@@ -6,7 +6,7 @@ from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
-from scipy import fft
+from numpy import fft
 
 from pieslice.arrays import Array
 from pieslice.fk.filter import FK

@@ -86,6 +86,7 @@ class Work:
         self, function: Callable[[_Item], object], items: Sequence[_Item], *, report: bool = False
     ) -> None:
         """Call `function` on every item. A filter's longest stage should `report`."""
-        for done, _ in enumerate(self.each(function, items), 1):
+        runner = self if len(items) > 1 else replace(self, threads=1)
+        for done, _ in enumerate(runner.each(function, items), 1):
             if report:
                 self.report(done, len(items))

@@ -186,8 +186,9 @@ def test_an_unexpected_error_is_logged_and_shows_no_traceback(monkeypatch, capsy
 def test_the_fk_command_imports_nothing_slow():
     code = "import sys; from pieslice_app.cli import main; main(sys.argv[1:]); print(*sys.modules)"
     loaded = set(python(code, "fk", "line.sgy", "out.sgy").stdout.split())
-    assert "scipy.fft" in loaded
+    assert "numpy.fft" in loaded
     assert not loaded & {
+        "scipy",
         "PySide6",
         "pyqtgraph",
         "numba",

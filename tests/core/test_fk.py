@@ -283,3 +283,13 @@ def test_the_callers_array_is_left_alone():
     apply([FAN, FK(polygons=[Polygon(SQUARE)])], data, dt=DT, dx=5).output[:] = 0
     assert np.array_equal(data, before)
     assert data.flags.writeable
+
+
+@pytest.mark.parametrize("transform", ["standard", "high-resolution"])
+def test_one_gather_is_the_same_on_any_number_of_threads(transform):
+    traces = np.random.default_rng(0).standard_normal((300, 2001))
+    fk = FK(transform=transform)
+    alone = apply(fk, traces, dt=0.002, dx=5, threads=1).output
+    assert not np.allclose(alone, traces, atol=0.01)
+    for threads in (2, 5):
+        assert np.array_equal(apply(fk, traces, dt=0.002, dx=5, threads=threads).output, alone)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pieslice import chain
-from pieslice.arrays import box_of
+from pieslice.arrays import box_of, reuse_freed_memory
 from pieslice.batch import blocks
 from pieslice.batch.tasks import Job, Outcome, Task, tasks_of
 from pieslice.errors import PiesliceError, SettingError, writing
@@ -90,6 +90,7 @@ def export(
             sink_for(path, survey.source, count, reader.dt, feet=reader.feet) for path in to.data
         ]
     tasks = tasks_of(survey, steps, to.gathers)
+    reuse_freed_memory()
     with replacing(targets) as drafts:
         begun = [sink.begin(draft) for sink, draft in zip(sinks, drafts, strict=False)]
         job = Job(

@@ -5,10 +5,11 @@ joined by straight lines, which is smoother than a boxcar and several times quic
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
-from pieslice.arrays import Array
+from pieslice.arrays import Array, row_chunks
 
 _BLOCKS_IN_WINDOW = 8
 _FLOOR = 1e-4
@@ -30,26 +31,38 @@ class Envelope:
         count, length = samples.shape
         window = min(max(window, 2), 4 * length)
         block = max(1, round(window / _BLOCKS_IN_WINDOW))
-        whole, rest = divmod(length, block)
-        energy = np.zeros((count, whole + (rest > 0)))
-        energy[:, :whole] = _energy(samples[:, : whole * block].reshape(count, whole, block))
-        if rest:
-            energy[:, whole] = _energy(samples[:, whole * block :])
-        sizes = np.minimum(block, length - block * np.arange(energy.shape[1]))[None]
         half = max(1, round(window / block / 2))
-        knots = np.sqrt(_under_triangle(energy, half) / _under_triangle(sizes, half))
-        floor = np.maximum(_FLOOR * knots.max(axis=1, keepdims=True), 1e-35)
-        return Envelope(np.maximum(knots, floor).astype(np.float32), block, length)
+        knots = np.empty((count, -(-length // block) + 1), np.float32)
+        for rows in row_chunks(*knots.shape):
+            knots[rows] = _knots(samples[rows], block, half)
+        return Envelope(knots, block, length)
 
-    def values(self, rows: slice | Array = slice(None)) -> Array:
+    def values(self, rows: slice = slice(None)) -> Array:
         """The envelope of some traces, at every sample."""
         knots = self.knots[rows]
-        lines = np.repeat(np.diff(knots, axis=1), self.block, axis=1)
-        lines *= (
-            np.tile(np.arange(self.block, dtype=np.float32) + 0.5, knots.shape[1] - 1) / self.block
-        )
-        lines += np.repeat(knots[:, :-1], self.block, axis=1)
-        return lines[:, : self.length]
+        ends = np.empty((len(knots), knots.shape[1] - 1, 2), np.float32)
+        ends[..., 0], ends[..., 1] = knots[:, :-1], knots[:, 1:]
+        lines = ends.reshape(-1, 2) @ _ramps(self.block)
+        return lines.reshape(len(knots), -1)[:, : self.length]
+
+
+@lru_cache(maxsize=8)
+def _ramps(block: int) -> Array:
+    """How much of a block's first knot, and of its last, each of its samples takes."""
+    rising = (np.arange(block) + 0.5) / block
+    return np.array([1 - rising, rising], np.float32)
+
+
+def _knots(samples: Array, block: int, half: int) -> Array:
+    count, length = samples.shape
+    whole, rest = divmod(length, block)
+    energy = np.zeros((count, whole + (rest > 0)))
+    energy[:, :whole] = _energy(samples[:, : whole * block].reshape(count, whole, block))
+    if rest:
+        energy[:, whole] = _energy(samples[:, whole * block :])
+    sizes = np.minimum(block, length - block * np.arange(energy.shape[1]))[None]
+    knots = np.sqrt(_under_triangle(energy, half) / _under_triangle(sizes, half))
+    return np.maximum(knots, np.maximum(_FLOOR * knots.max(axis=1, keepdims=True), 1e-35))
 
 
 def _energy(blocks: Array) -> Array:
@@ -66,9 +79,9 @@ def _energy(blocks: Array) -> Array:
 def _under_triangle(blocks: Array, half: int) -> Array:
     """Weighted sums of `half` blocks on each side of every block edge."""
     edges = blocks.shape[1] + 1
-    padded = np.zeros((len(blocks), edges + 2 * half))
+    padded = np.zeros((len(blocks), edges + 2 * half - 1))
     padded[:, half : half + edges - 1] = blocks
-    total = np.zeros((len(blocks), edges))
-    for shift in range(2 * half):
-        total += (half - abs(shift + 0.5 - half)) * padded[:, shift : shift + edges]
-    return total
+    triangle = half - np.abs(np.arange(2 * half) + 0.5 - half)
+    # One long correlation; the padding keeps each trace from the next.
+    total = np.correlate(padded.ravel(), triangle, "full")[2 * half - 1 :]
+    return total.reshape(padded.shape)[:, :edges]

@@ -4,10 +4,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.fft import next_fast_len
 
 from pieslice import limits
-from pieslice.arrays import Array
+from pieslice.arrays import Array, fast_length
 from pieslice.data import Gather
 from pieslice.fk.extend import EXTENSION
 
@@ -30,8 +29,8 @@ class Axes:
         spread.require_compact()
         width = max(panel.width for panel in spread.panels)
         padding = max(width if high_resolution else width // 2, 2 * EXTENSION + 8)
-        nk = 2 * next_fast_len(math.ceil((width + padding) / 2), real=True)
-        nt = 2 * next_fast_len(math.ceil(_TIME_PADDING * gather.samples.shape[1] / 2), real=True)
+        nk = 2 * fast_length(math.ceil((width + padding) / 2))
+        nt = 2 * fast_length(math.ceil(_TIME_PADDING * gather.samples.shape[1] / 2))
         limits.require(
             nk * nt * len(spread.panels),
             limits.PADDED_GRID,

@@ -42,7 +42,7 @@ class HighResolutionTransform:
         work.run(solve, range(0, traces.shape[1], step))
         return spectrum
 
-    def traces(self, spectrum: Array, work: Work) -> Array:
+    def traces(self, spectrum: Array) -> Array:
         """The traces that `spectrum` describes, at their true positions."""
         return self._sampling.forward(spectrum)
 

@@ -6,10 +6,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from pieslice.arrays import Array, read_only
+from pieslice.arrays import Array, as_slice, read_only
 from pieslice.fk.axes import Axes
 from pieslice.fk.taper import Direction, weights
-from pieslice.fk.zones import Outline
+from pieslice.fk.zones import Outline, mirrored
 
 MOST_FOLDS = 16
 """A zone is followed this many times round the repeating wavenumber axis, each way."""
@@ -51,8 +51,12 @@ def mask_of(zone: Zone, axes: Axes) -> Mask:
     heights = [f for points in shapes for _, f in points] or [0.0]
     band = axes.band(max(zone.fmin, min(heights)), min(zone.fmax, max(heights)))
     mask = np.zeros((axes.nk, len(band)), np.float32)
-    for points in zone.outlines:
+    half = zone.outlines[: len(zone.outlines) // 2]
+    symmetric = zone.outlines == half + tuple(map(mirrored, half))
+    for points in half if symmetric else zone.outlines:
         _lay(mask, points, axes, band, zone, shares=zone.taper / 2)
+    if symmetric:
+        mask[1:] = np.maximum(mask[1:], mask[:0:-1])
     if zone.protected:
         protection = protection_of(zone, axes, band)
         mask *= 1 - protection
@@ -96,5 +100,5 @@ def _lay(
         indices = np.arange(start, min(start + axes.nk, last + 1))
         k_ends = -axes.nyquist_k, axes.nyquist_k
         across = Direction(indices * axes.dk, shares, lengths[0], k_ends, clip=False)
-        rows = indices % axes.nk
+        rows = as_slice(indices % axes.nk)
         mask[rows, columns] = np.maximum(mask[rows, columns], weights(points, across, up))

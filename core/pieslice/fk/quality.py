@@ -1,7 +1,7 @@
 """Measures that help to trust a result, or not to."""
 
 import numpy as np
-from scipy import fft
+from numpy import fft
 
 from pieslice.arrays import Array
 

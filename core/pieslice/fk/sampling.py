@@ -5,7 +5,7 @@ with a kernel whose own spectrum is divided out beforehand: a non-uniform FFT.
 """
 
 import numpy as np
-from scipy import fft
+from numpy import fft
 
 from pieslice.arrays import Array
 from pieslice.geometry.spread import Panel
@@ -34,6 +34,7 @@ class Sampling:
             waves = np.cos(np.pi * np.outer(fft.fftfreq(nk), u))
             self._gain = (1 / np.trapezoid(_kernel(u) * waves, u)).astype(np.complex64)[:, None]
         where = np.repeat(np.arange(count), points.shape[1]), points.ravel() % size
+        taps = taps * np.sqrt(size)  # What the orthonormal FFTs divide by.
         self._pick = csr_array((taps.ravel().astype(np.float32), where), (count, size))
         self._spread = self._pick.T.tocsr()
 
@@ -44,12 +45,13 @@ class Sampling:
             spectrum = np.zeros((2 * self._nk, narrow.shape[1]), np.complex64)
             np.multiply(narrow[:half], self._gain[:half], out=spectrum[:half])
             np.multiply(narrow[half:], self._gain[half:], out=spectrum[-half:])
-        return (self._pick @ fft.fft(spectrum, axis=0).view(np.float32)).view(np.complex64)
+        grid = fft.fft(spectrum, axis=0, norm="ortho")
+        return (self._pick @ grid.view(np.float32)).view(np.complex64)
 
     def adjoint(self, traces: Array) -> Array:
         """Aᴴ · traces."""
         grid = (self._spread @ np.ascontiguousarray(traces).view(np.float32)).view(np.complex64)
-        spectrum = fft.ifft(grid, axis=0, norm="forward", overwrite_x=True)
+        spectrum = fft.ifft(grid, axis=0, norm="ortho", out=grid)
         if self._gain is not None:
             spectrum = np.concatenate([spectrum[: self._nk // 2], spectrum[-self._nk // 2 :]])
             spectrum *= self._gain

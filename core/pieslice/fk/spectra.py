@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft
+from numpy import fft
 
 from pieslice.arrays import Array
 from pieslice.data import Gather
@@ -50,7 +50,7 @@ def gains(fk: FK, number: int, axes: Axes, band: range) -> tuple[Array | None, A
     whole = np.float32(1) if exposed is None else exposed
     if fk.skip or (fk.mode == "polygon" and not zone.outlines):
         return exposed, np.broadcast_to(whole, weights.shape)
-    return exposed, np.maximum(weights - (1 - whole) if zone.keep else whole - weights, 0)
+    return exposed, (weights - (1 - whole) if zone.keep else whole - weights).clip(0, 1)
 
 
 def spectra_of(fk: FK, transform: Transform) -> Spectra:

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft
+from numpy import fft
 
-from pieslice.arrays import Array
+from pieslice.arrays import Array, as_slice
 from pieslice.fk.extend import extend
 from pieslice.geometry.spread import Panel
 from pieslice.work import Work
@@ -21,7 +21,7 @@ class StandardTransform:
     def spectrum(self, traces: Array, work: Work) -> Array:
         """The wavenumbers of `traces`. Gaps count as zero, and doubled traces are averaged."""
         slots = self.panel.slots
-        grid = np.zeros((self.nk, traces.shape[1]), np.complex64)
+        grid: Array = np.zeros((self.nk, traces.shape[1]), np.complex64)
         filled, starts, counts = np.unique(slots, return_index=True, return_counts=True)
         if len(filled) == len(slots):
             grid[slots] = traces
@@ -29,8 +29,9 @@ class StandardTransform:
             grid[filled] = np.add.reduceat(traces, starts) / counts[:, None]
         extend(grid, self.panel.width)
         # The inverse FFT's sign puts an event whose time grows with x at positive k.
-        return fft.ifft(grid, axis=0, overwrite_x=True, workers=work.threads)
+        return fft.ifft(grid, axis=0, out=grid)
 
-    def traces(self, spectrum: Array, work: Work) -> Array:
+    def traces(self, spectrum: Array) -> Array:
         """The traces that `spectrum` describes. It is overwritten."""
-        return fft.fft(spectrum, axis=0, overwrite_x=True, workers=work.threads)[self.panel.slots]
+        fft.fft(spectrum, axis=0, norm="forward", out=spectrum)
+        return spectrum[as_slice(self.panel.slots)] * np.float32(self.nk)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pieslice.arrays import Array, cosine_ramp
+from pieslice.arrays import Array, as_slice, cosine_ramp
 from pieslice.fk.zones import Outline
 
 
@@ -45,7 +45,7 @@ def _depth(vertices: Array, levels: Array, along: Direction) -> Array:
     at = along.at.astype(np.float32)
     hair = 1e-6 * (np.abs(along.at).max() or 1.0)
     for pair in range(0, crossings.shape[1] - 1, 2):
-        rows = np.flatnonzero(np.isfinite(crossings[:, pair + 1]))
+        rows = as_slice(np.flatnonzero(np.isfinite(crossings[:, pair + 1])))
         sides = crossings[rows, pair : pair + 2]
         if along.clip:
             sides = np.clip(sides, along.ends[0] - hair / 2, along.ends[1] + hair / 2)
@@ -56,11 +56,12 @@ def _depth(vertices: Array, levels: Array, along: Direction) -> Array:
         # A point that lies on an end of the axis is in; one just past such a side is not.
         outer = (crossings[rows, pair : pair + 2] + np.array([-hair, hair])).astype(np.float32)
         low, high = sides.astype(np.float32).T[..., None]
-        inward = np.minimum(at - low, high - at)
+        inward = at - low
+        np.minimum(inward, high - at, out=inward)
         inward *= (1 / ramp).astype(np.float32)
         if on_end.any() and not along.clip:
             inward *= (at >= outer[:, :1]) & (at <= outer[:, 1:])
-        depth[rows] = np.maximum(depth[rows], np.minimum(inward, 1, out=inward), out=inward)
+        depth[rows] = np.maximum(depth[rows], inward.clip(0, 1, out=inward), out=inward)
     return depth
 
 

@@ -1,11 +1,16 @@
-"""A gather in the F-K domain. It does not depend on the zone, so it is kept between edits."""
+"""A gather in the F-K domain. It does not depend on the zone, so it is kept between edits.
 
+The FFTs are numpy's, which import in a tenth of the time of scipy's. Each is given a scale
+factor, because without one numpy works in float64 and takes five times as long.
+"""
+
+from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
-from scipy import fft
+from numpy import fft
 
-from pieslice.arrays import Array, row_chunks
+from pieslice.arrays import Array, as_slice, row_chunks, safe_scale
 from pieslice.data import Gather
 from pieslice.fk.agc import Envelope
 from pieslice.fk.axes import Axes
@@ -16,6 +21,9 @@ from pieslice.geometry.spread import Panel
 from pieslice.mutes import restore_mutes
 from pieslice.work import Work
 
+_FEWEST_CHUNKS = 2
+"""Fewer are not worth starting a thread for."""
+
 
 class _AlongX(Protocol):
     @property
@@ -23,7 +31,7 @@ class _AlongX(Protocol):
 
     def spectrum(self, traces: Array, work: Work) -> Array: ...
 
-    def traces(self, spectrum: Array, work: Work) -> Array: ...
+    def traces(self, spectrum: Array) -> Array: ...
 
 
 class Transform:
@@ -44,73 +52,81 @@ class Transform:
         self.gather, self.axes, self.band, self._window = gather, axes, band, window
         method = HighResolutionTransform if high_resolution else StandardTransform
         self._panels: list[_AlongX] = [method(panel, axes.nk) for panel in gather._spread.panels]
-        self._envelopes: list[list[Array | np.float32]] = []
-        self._scale = _safe_scale(gather) if agc is None else np.float32(1)
+        self._inputs = [gather.samples[as_slice(along.panel.rows)] for along in self._panels]
+        self._envelopes = [Envelope.of(part, agc / axes.dt) for part in self._inputs] if agc else []
+        self._scale = np.float32(1) if agc else max(map(safe_scale, self._inputs))
         self._spectra = [
-            along.spectrum(self._to_frequency(along.panel, agc, work), work)
-            if band
-            else np.empty((axes.nk, 0))
-            for along in self._panels
+            along.spectrum(self._to_frequency(side, work), work) if band else np.empty((axes.nk, 0))
+            for side, along in enumerate(self._panels)
         ]
 
-    def _to_frequency(self, panel: Panel, agc: float | None, work: Work) -> Array:
-        samples = self.gather.samples
-        length = samples.shape[1]
-        traces = np.empty((len(panel.rows), len(self.band)), np.complex64)
-        chunks = list(row_chunks(len(panel.rows), length))
-        padded = np.zeros((chunks[0].stop, self.axes.nt), np.float32)
-        envelopes: list[Array | np.float32] = []
-        for chunk in chunks:
-            work.check()
-            piece = samples[_as_slice(panel.rows[chunk])]
-            envelopes.append(
-                Envelope.of(piece, agc / self.axes.dt).values() if agc else self._scale
-            )
-            np.divide(piece, envelopes[-1], out=padded[: len(piece), :length])
-            if self._window is not None:
-                padded[: len(piece), :length] *= self._window[panel.rows[chunk]]
-            traces[chunk] = fft.rfft(padded[: len(piece)])[:, self.band.start : self.band.stop]
-        self._envelopes.append(envelopes)
+    def _envelope(self, side: int, rows: slice) -> Array | np.float32:
+        return self._envelopes[side].values(rows) if self._envelopes else self._scale
+
+    def _to_frequency(self, side: int, work: Work) -> Array:
+        samples, rows = self._inputs[side], self._panels[side].panel.rows
+        traces = np.empty((len(samples), len(self.band)), np.complex64)
+
+        def convert(chunks: list[slice]) -> None:
+            padded = np.zeros((_size(chunks[0]), self.axes.nt), np.float32)
+            for chunk in chunks:
+                work.check()
+                part = padded[: _size(chunk), : samples.shape[1]]
+                np.divide(samples[chunk], self._envelope(side, chunk), out=part)
+                if self._window is not None:
+                    part *= self._window[rows[chunk]]
+                whole = fft.rfft(padded[: len(part)], norm="ortho")
+                traces[chunk] = whole[:, self.band.start : self.band.stop]
+
+        _share(convert, samples, work)
         return traces
 
     def amplitude(self) -> Array:
         """The RMS over the panels: wavenumbers (in FFT order) × frequencies."""
         power = sum(np.abs(spectrum).astype(np.float64) ** 2 for spectrum in self._spectra)
-        return (np.sqrt(power / len(self._spectra)) * self._scale).astype(np.float64)
+        return np.sqrt(power * (self.axes.nt / len(self._spectra))) * float(self._scale)
 
     def filtered(self, mask: Mask, work: Work, *, keep: bool) -> Array:
         """The gather less what `mask` picks out, or with `keep` only that."""
         samples = self.gather.samples
-        length = samples.shape[1]
         output = np.empty_like(samples)
         untouched = np.ones(len(samples), bool)
         columns = slice(mask.band.start - self.band.start, mask.band.stop - self.band.start)
-        for along, spectrum, envelopes in zip(
-            self._panels, self._spectra, self._envelopes, strict=True
-        ):
+        for side, along in enumerate(self._panels):
             untouched[along.panel.rows] = False
-            traces = along.traces(spectrum[:, columns] * mask.weights, work)
-            chunks = list(row_chunks(len(traces), length))
-            padded = np.zeros((chunks[0].stop, self.axes.nt // 2 + 1), np.complex64)
-            for chunk, envelope in zip(chunks, envelopes, strict=True):
-                rows, count = _as_slice(along.panel.rows[chunk]), chunk.stop - chunk.start
-                padded[:count, mask.band.start : mask.band.stop] = traces[chunk]
-                part = fft.irfft(padded[:count])[:, :length]
-                part *= envelope
-                piece = samples[rows]
-                restore_mutes(part, piece)
-                output[rows] = part if keep else np.subtract(piece, part, out=part)
+            rows = as_slice(along.panel.rows)
+            part = output[rows]
+            picked = along.traces(self._spectra[side][:, columns] * mask.weights)
+            self._to_time(side, picked, mask.band, part, work, keep=keep)
+            if not isinstance(rows, slice):
+                output[rows] = part
         output[untouched] = samples[untouched]
         return output
 
+    def _to_time(
+        self, side: int, picked: Array, band: range, output: Array, work: Work, *, keep: bool
+    ) -> None:
+        samples = self._inputs[side]
 
-def _as_slice(rows: Array) -> slice | Array:
-    """A slice where the rows are in order, as most are; it spares a copy."""
-    in_order = rows[-1] - rows[0] == len(rows) - 1 and (np.diff(rows) == 1).all()
-    return slice(rows[0], rows[-1] + 1) if in_order else rows
+        def convert(chunks: list[slice]) -> None:
+            padded = np.zeros((_size(chunks[0]), self.axes.nt // 2 + 1), np.complex64)
+            for chunk in chunks:
+                padded[: _size(chunk), band.start : band.stop] = picked[chunk]
+                gained = fft.irfft(padded[: _size(chunk)], norm="ortho")[:, : samples.shape[1]]
+                part = np.multiply(gained, self._envelope(side, chunk), out=output[chunk])
+                restore_mutes(part, samples[chunk])
+                if not keep:
+                    np.subtract(samples[chunk], part, out=part)
+
+        _share(convert, samples, work)
 
 
-def _safe_scale(gather: Gather) -> np.float32:
-    """A power of two that brings the samples near 1, so that no sum overflows."""
-    peaks = np.maximum(gather.samples.max(axis=1), -gather.samples.min(axis=1))
-    return np.float32(2.0 ** np.clip(np.frexp(peaks[gather.live].max())[1], -120, 120))
+def _share(convert: Callable[[list[slice]], None], samples: Array, work: Work) -> None:
+    """Give each thread a run of chunks. The chunks are the same for any number of threads."""
+    chunks = list(row_chunks(*samples.shape))
+    each = max(_FEWEST_CHUNKS, -(-len(chunks) // work.threads))
+    work.run(convert, [chunks[start : start + each] for start in range(0, len(chunks), each)])
+
+
+def _size(chunk: slice) -> int:
+    return chunk.stop - chunk.start

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pieslice.arrays import Array
+from pieslice.arrays import Array, low_quantile
 from pieslice.geometry.spread import FEWEST_TRACES
 
 _JUMP = 3
@@ -18,7 +18,7 @@ def along_lines(vectors: Array, *, one_source: bool) -> tuple[Array, Array] | No
     along, across = vectors @ axis, vectors @ _normal(axis)
     steps = np.diff(np.sort(along))
     line = np.zeros(len(vectors), int)
-    if np.ptp(across) <= np.quantile(steps, 0.75):
+    if np.ptp(across) <= low_quantile(steps, 0.75):
         return along, line
     if not one_source:
         return (along, line) if np.ptp(across) < 0.2 * np.ptp(along) else None

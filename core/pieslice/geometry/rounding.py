@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pieslice.arrays import Array
+from pieslice.arrays import Array, low_quantile
 from pieslice.geometry.spread import FEWEST_TRACES, line_fit
 
 # Rounding moves a position by up to half a unit; a fitted line adds a little.
@@ -24,7 +24,7 @@ def _snap(x: Array, rows: Array, channel: Array, unit: float) -> bool:
     steps = np.diff(known)
     if len(rows) < FEWEST_TRACES or not steps.any():
         return False
-    usual = float(np.quantile(steps[steps > 0], 0.5, method="lower"))
+    usual = low_quantile(steps[steps > 0], 0.5)
     counted = np.rint(steps / usual)
     if np.allclose(steps, counted * usual, atol=unit / 100) and (
         usual > 1.5 * unit or np.mean(counted == 1) > 0.85

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pieslice import limits
-from pieslice.arrays import Array
+from pieslice.arrays import Array, low_quantile
 
 FEWEST_TRACES = 4
 """A line with fewer has no dip to speak of."""
@@ -84,9 +84,7 @@ class Spread:
             return Spread(1.0, (), left_out=int(live.sum()))
         # Sides vote on the spacing by their number of traces.
         each = [spacing(x[rows]) for rows in groups]
-        dx = float(
-            np.quantile(np.repeat(each, [len(rows) for rows in groups]), 0.5, method="lower")
-        )
+        dx = low_quantile(np.repeat(each, [len(rows) for rows in groups]), 0.5)
         panels = tuple(_panel(rows, x[rows] / dx) for rows in groups)
         used = sum(len(panel.rows) for panel in panels)
         filled = sum(1 + np.count_nonzero(np.diff(panel.slots)) for panel in panels)
@@ -132,8 +130,8 @@ def _panel(rows: Array, steps: Array) -> Panel:
 def spacing(x: Array) -> float:
     """The step of the grid that sorted positions lie on, or near."""
     steps = np.diff(x)
-    real = steps[steps > 0.05 * np.quantile(steps[steps > 0], 0.75, method="lower")]
-    usual = float(np.quantile(real, 0.5, method="lower"))
+    real = steps[steps > 0.05 * low_quantile(steps[steps > 0], 0.75)]
+    usual = low_quantile(real, 0.5)
     if real.max() > limits.grid_limit(len(x)) * usual:
         return tidy(usual)
 

@@ -48,9 +48,8 @@ def read_dips(path: Path, cube: Cube) -> Array:
     traces, length = cube._whole
     if stored.shape != (2 * traces, length):
         raise PiesliceError(
-            f"{path.name} is not a steering cube of this data, "
-            f"which would be {2 * traces} traces × "
-            f"{length} samples; it is {' × '.join(map(str, stored.shape))}. "
+            f"{path.name} is not a steering cube of this data, which would be {2 * traces} traces "
+            f"× {length} samples; it is {' × '.join(map(str, stored.shape))}. "
             "Make one with pieslice dips."
         )
     times = slice(cube._corner[2], cube._corner[2] + cube.samples.shape[2])

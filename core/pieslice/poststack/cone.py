@@ -1,9 +1,8 @@
 """The 3-D dip filter as a mask on the spectrum: the one-pass cone and the two-pass pyramid."""
 
 import numpy as np
-from scipy import fft
 
-from pieslice.arrays import Array, cosine_ramp
+from pieslice.arrays import Array, cosine_ramp, fast_length, safe_scale
 from pieslice.data import Cube
 from pieslice.work import Work
 
@@ -35,13 +34,13 @@ def filtered(
     cube: Cube, dips: tuple[float, float], taper: float, work: Work, *, cone: bool
 ) -> Array:
     """`cube` with dips past the limit removed."""
+    from scipy import fft  # Slow to import.
+
     inlines, crosslines, length = cube.samples.shape
-    nt = fft.next_fast_len(length + max(length // 4, 16), real=True)
+    nt = fast_length(length + max(length // 4, 16))
     frequencies = fft.rfftfreq(nt, cube.dt)
     planes = np.empty((len(frequencies), inlines, crosslines), np.complex64)
-    scale = np.float32(
-        2.0 ** np.clip(np.frexp(max(cube.samples.max(), -cube.samples.min()))[1], -120, 120)
-    )
+    scale = safe_scale(cube.samples)
     sources = _nearest_live(cube.live)
     ky, kx = (fft.fftfreq(size) for size in sources.shape)
     output = np.empty_like(cube.samples)
@@ -74,7 +73,7 @@ def _nearest_live(live: Array) -> Array:
     nearest = distance_transform_edt(~live, return_distances=False, return_indices=True)
     bins = np.ravel_multi_index(tuple(nearest), live.shape)
     for axis, count in enumerate(live.shape):
-        extra = fft.next_fast_len(count + 2 * PADDING) - count
+        extra = fast_length(count + 2 * PADDING) - count
         # The padding's far half wraps round to lie before the first line.
         lines = np.r_[:count, [count - 1] * (extra // 2), [0] * (extra - extra // 2)]
         bins = bins.take(lines, axis)
@@ -89,4 +88,4 @@ def wavenumber_slice(cube: Cube, f: float) -> Array:
     for axis, count in enumerate(plane.shape):
         plane = plane * np.expand_dims(np.hanning(count + 2)[1:-1], 1 - axis)
     sizes = [2 * max(count, 64) for count in plane.shape]
-    return np.abs(fft.fftshift(fft.ifft2(plane, sizes)))
+    return np.abs(np.fft.fftshift(np.fft.ifft2(plane, sizes)))

@@ -1,7 +1,7 @@
 """The spectrum that the pass box of a short operator is chosen from."""
 
 import numpy as np
-from scipy import fft
+from numpy import fft
 
 from pieslice.arrays import Array, decibels
 
