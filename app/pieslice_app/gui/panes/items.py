@@ -17,6 +17,7 @@ from pieslice_app.gui.tools.base import Shape
 _HANDLE = 4.0
 _SHADOW = QColor(0, 0, 0, 120)
 _FARTHEST_PIXEL = 1e6
+_OPAQUE, _TRANSLUCENT = QImage.Format.Format_RGB32, QImage.Format.Format_ARGB32_Premultiplied
 
 
 class _Layer(pg.GraphicsObject):
@@ -62,9 +63,8 @@ class PictureItem(_Layer):
                 picture, *key
             )
             pixels = np.ascontiguousarray(pixels)
-            image = QImage(
-                pixels.data, pixels.shape[1], len(pixels), QImage.Format.Format_ARGB32_Premultiplied
-            )
+            kind = _OPAQUE if (picture.table >> 24).min() == 255 else _TRANSLUCENT
+            image = QImage(pixels.data, pixels.shape[1], len(pixels), kind)
             (left, wide), (top, high) = (
                 _extent(layout.across, columns),
                 _extent(layout.down, samples),
@@ -101,7 +101,7 @@ class ShapesItem(_Layer):
 
     def show_shapes(self, shapes: Sequence[Shape]) -> None:
         """Draw `shapes` in place of the earlier ones."""
-        if shapes or self._shapes:
+        if [shape.look for shape in shapes] != [shape.look for shape in self._shapes]:
             self._shapes = shapes
             self.update()
 
@@ -111,13 +111,11 @@ class ShapesItem(_Layer):
         painter.setTransform(QTransform())
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
+        origin = np.array([to_pixels.dx(), to_pixels.dy()])
+
         def pixels(points: Any) -> Any:
             scaled = np.reshape(points, (-1, 2)) * (to_pixels.m11(), to_pixels.m22())
-            return np.clip(
-                scaled + np.array([to_pixels.dx(), to_pixels.dy()]),
-                -_FARTHEST_PIXEL,
-                _FARTHEST_PIXEL,
-            )
+            return (scaled + origin).clip(-_FARTHEST_PIXEL, _FARTHEST_PIXEL)
 
         for shape in self._shapes:
             colour, points = QColor(shape.colour), pixels(shape.points)
@@ -133,7 +131,7 @@ class ShapesItem(_Layer):
             painter.strokePath(path, QPen(colour, 1 if thin else 1.6, style))
             painter.setPen(QPen(QColor("black"), 1))
             painter.setBrush(colour)
-            for x, y in pixels(shape.handles):
+            for x, y in pixels(shape.handles) if len(shape.handles) else ():
                 painter.drawEllipse(QPointF(x, y), _HANDLE, _HANDLE)
             if shape.label and shape.label_at:
                 _write(painter, shape.label, QPointF(*pixels(shape.label_at)[0]), seen, shape)

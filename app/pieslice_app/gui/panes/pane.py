@@ -81,6 +81,7 @@ class Pane(QWidget):
         font.setPointSizeF(0.85 * font.pointSizeF())
         for side in ("left", "bottom"):
             axis = self.view.getAxis(side)
+            axis.setCacheMode(axis.CacheMode.DeviceCoordinateCache)
             axis.enableAutoSIPrefix(False)
             axis.setStyle(tickFont=font, maxTickLevel=1, tickLength=4, hideOverlappingLabels=True)
             axis.label.setFont(font)

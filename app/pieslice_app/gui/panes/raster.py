@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pieslice.arrays import Array
+from pieslice.arrays import Array, as_slice
 from pieslice_app.gui.preview.request import Layout
 
 _MOST_LOOKED_AT = 4
@@ -31,30 +31,35 @@ def density(
 ) -> tuple[Array, range, range]:
     """ARGB pixels (down × across), and the cells that they cover."""
     columns, samples = _thinned(columns, width), _thinned(samples, height)
-    # Peaks are kept: a mean would make noise that changes from trace to trace look like silence.
-    total, least = np.zeros((2, len(columns), len(samples)), np.float32)
-    signed = picture.limits[1] > 0 and columns.step * samples.step > 1
+    total = _peaks(picture, columns, samples)
+    low, high = picture.limits
+    if picture.decibels:
+        total = 20 * np.log10(total + np.float32(1e-12), out=total)
+    with np.errstate(over="ignore", invalid="ignore"):
+        total *= np.float32(min(255 / (high - low), 1e38))
+        total += np.float32(0.5 - 255 * low / (high - low))
+        levels = total.clip(0, 255, out=total).astype(np.uint8)
+    return picture.table.take(levels.T, mode="wrap"), columns, samples
+
+
+def _peaks(picture: Picture, columns: range, samples: range) -> Array:
+    """Each pixel's largest value: a mean would make noise of changing sign look like silence."""
+    most, least, part = np.zeros((3, len(columns), len(samples)), np.float32)
     for shift in _taps(columns.step):
         traces = _traces(picture, _rows(picture.layout, np.array(columns) + shift), samples)
         for lag in _taps(samples.step):
-            part = traces[:, lag :: samples.step]
-            filled = np.s_[:, : part.shape[1]]
-            if signed:
-                np.minimum(least[filled], part, out=least[filled])
-            if signed or picture.decibels:
-                np.maximum(total[filled], part, out=total[filled])
-            else:
-                total[filled] = part
-    if signed:
-        total = np.where(total < -least, least, total)
-    low, high = picture.limits
+            tap = traces[:, lag :: samples.step]
+            part[:, : tap.shape[1]] = tap  # Comparisons are far quicker on contiguous rows.
+            part[:, tap.shape[1] :] = traces[:, -1:]
+            if picture.limits[1] <= 0 and not picture.decibels:
+                return part
+            np.maximum(most, part, out=most)
+            if not picture.decibels:
+                np.minimum(least, part, out=least)
     if picture.decibels:
-        total = 20 * np.log10(np.maximum(total, np.float32(1e-12), out=total), out=total)
-    with np.errstate(over="ignore"):
-        total *= np.float32(min(255 / (high - low), 1e38))
-    total += np.float32(0.5 - 255 * low / (high - low))
-    levels = np.fmin(np.fmax(total, 0, out=total), 255, out=total).astype(np.uint8)
-    return picture.table.take(levels.T), columns, samples
+        return most
+    with np.errstate(invalid="ignore"):
+        return np.copysign(np.maximum(most, -least), most + least, out=part)
 
 
 def wiggles(
@@ -119,11 +124,13 @@ def _rows(layout: Layout, columns: Array) -> Array:
 
 def _traces(picture: Picture, rows: Array, samples: range) -> Array:
     cut = slice(samples.start, samples.stop)
-    traces = picture.values[rows, cut].astype(np.float32, copy=False)
+    picked = as_slice(rows) if len(rows) else rows
+    traces = picture.values[picked, cut].astype(np.float32, copy=False)
     if picture.gain is not None:
         with np.errstate(over="ignore", invalid="ignore"):
-            traces *= picture.gain[rows, cut]
-    traces[rows < 0] = 0
+            traces = traces * picture.gain[picked, cut]
+    if not isinstance(picked, slice):
+        traces[rows < 0] = 0
     return traces
 
 

@@ -59,7 +59,7 @@ class Workspace(QSplitter):
         self.setChildrenCollapsible(False)
         self.reset_layout()
         self.set_colours(colours)
-        document.changed.connect(self.redraw_shapes)
+        document.changed.connect(lambda: self.redraw_shapes(frame_follows=True))
         document.moved.connect(self.redraw_shapes)
         document.opened.connect(self._forget_zoom)
 
@@ -221,7 +221,7 @@ class Workspace(QSplitter):
         pane.show_picture(picture)
         pane.bar.show_key(picture.table, picture.limits, self._units[pane])
 
-    def redraw_shapes(self) -> None:
+    def redraw_shapes(self, *, frame_follows: bool = False) -> None:
         """Draw the picks and the measurements, and hand out the tools."""
         if self.frame is None or self.frame.request.survey is not self._document.survey:
             for pane in self.panes:
@@ -233,6 +233,8 @@ class Workspace(QSplitter):
         self.input.hint.setText(tool.hint)
         for number, pane in enumerate(self.plots):
             plot = self.frame.plots[number] if number < len(self.frame.plots) else None
+            if frame_follows and plot and plot.role == "muted":
+                continue  # Its outline waits for its picture, which saves a repaint.
             pane.equip(
                 *((self.tools.for_plot(plot), self.tools.over_plot(plot)) if plot else (Tool(), []))
             )

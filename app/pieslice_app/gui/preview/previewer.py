@@ -5,10 +5,10 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
-from scipy import fft
+from numpy import fft
 
 from pieslice import FK, Filter, Gather, PiesliceError, chain
-from pieslice.arrays import Array
+from pieslice.arrays import Array, reuse_freed_memory
 from pieslice.errors import CancelledError
 from pieslice.filter import LineFilter
 from pieslice.fk import quality
@@ -40,6 +40,7 @@ class Previewer:
 
     def __init__(self) -> None:
         self._kept: dict[str, tuple[Hashable, Any, list[str]]] = {}
+        reuse_freed_memory()
 
     def frame(self, request: Request, work: Work, early: Callable[[Frame], None]) -> Frame:
         """The answer to `request`. `early` gets the input alone, as soon as that is known."""

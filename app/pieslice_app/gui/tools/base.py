@@ -1,6 +1,7 @@
 """What all tools share. Positions are in a pane's own coordinates; nothing here is Qt."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,13 @@ class Shape:
     handles: Any = ()
     label: str = ""
     label_at: Point | None = None
+
+    @cached_property
+    def look(self) -> tuple[Any, ...]:
+        """Equal for shapes that are drawn alike."""
+        places = (np.asarray(part, float).tobytes() for part in (self.points, self.handles))
+        line = self.colour, self.closed, self.dashed, self.strength, self.fine
+        return *places, *line, self.label, self.label_at
 
 
 @dataclass(frozen=True)
