@@ -48,6 +48,7 @@ def prepare(extras: set[str]) -> None:
     install = ["pip", "install", "-q", "--disable-pip-version-check", "-c", str(CONSTRAINTS)]
     if subprocess.call([str(PYTHON), "-m", *install, "-e", project], stdout=sys.stderr):
         sys.exit("The packages could not be installed. Check the network and the disk, and retry.")
+    in_checkout("-m", "compileall", "-q", "core", "app", "resources")
     stamp.write_text(" ".join([version, *sorted(extras)]))
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from measure import FAN_FLAGS, X, big_shot, in_turn, pieslice, python, write_line
 
 from pieslice import FK, Gather, Reading, SeismicFile, apply, chain
+from pieslice.arrays import reuse_freed_memory
 from pieslice.work import Work
 from waves import DT, rms, shot, snr, spread
 
@@ -57,6 +58,7 @@ def ours(fk, data, x):
 
 def one_gather(folder):
     """one thread, 480 × 2001; and the high-resolution transform on 200 × 1501"""
+    reuse_freed_memory()  # As an export does. The peers gain by it too.
     data, plain = big_shot(), replace(FAN, agc=None)
     rivals = [
         lambda: ours(plain, data, X),
@@ -65,7 +67,7 @@ def one_gather(folder):
         lambda: ibl(data),
         lambda: dascore(data),
     ]
-    bare, das, gained, neuro, core = (1000 * t for t in in_turn(25, *rivals))
+    bare, das, gained, neuro, core = (1000 * t for t in in_turn(15, *rivals, calls=5))
     print(
         f"  no AGC {bare:.1f} ms: {das / bare:.1f}× daspy ({das:.0f} ms), "
         f"{core / bare:.1f}× DASCore ({core:.0f} ms)"

@@ -29,14 +29,15 @@ print(sum(spent), int(open("/proc/self/status").read().split("VmHWM:")[1].split(
 """
 
 
-def in_turn(rounds, *rivals):
-    """Each rival's median time in seconds, after one round to warm up."""
+def in_turn(rounds, *rivals, calls=1):
+    """Each rival's median seconds for a call, so many at a turn, after a round to warm up."""
     times = [[] for _ in rivals]
     for _ in range(rounds + 1):
         for rival, spent in zip(rivals, times, strict=True):
             start = time.perf_counter()
-            rival()
-            spent.append(time.perf_counter() - start)
+            for _ in range(calls):
+                rival()
+            spent.append((time.perf_counter() - start) / calls)
     return [statistics.median(spent[1:]) for spent in times]
 
 

@@ -1,5 +1,6 @@
 """Run Pieslice and its peers in turn, and print ratios. Name benchmarks to run only those."""
 
+import compileall
 import os
 import platform
 import sys
@@ -29,6 +30,8 @@ BENCHMARKS = {
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
         sys.exit(f"No benchmark {unknown.pop()}. There are: {', '.join(BENCHMARKS)}")
+    for package in ("core", "app", "resources"):  # As an installer would.
+        compileall.compile_dir(Path(__file__).parents[2] / package, quiet=1)
     print(f"{platform.platform()}, {os.cpu_count()} processors, Python {platform.python_version()}")
     for name in sys.argv[1:] or BENCHMARKS:
         print(f"\n{name}: {BENCHMARKS[name].__doc__}", flush=True)
