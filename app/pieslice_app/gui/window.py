@@ -257,6 +257,7 @@ class Window(QMainWindow):
     # News from the workers
 
     def _opened(self) -> None:
+        self.status.readout.setText("")
         if survey := self.document.survey:
             name = survey.source.name
             self.setWindowTitle(

@@ -177,3 +177,10 @@ def test_no_two_commands_share_a_key_and_help_lists_them_all(user):
 def test_the_window_fits_a_small_screen_at_150_percent(start, cube):
     least = start(cube).window.minimumSizeHint()
     assert least.width() <= 1366 / 1.5 and least.height() <= 700 / 1.5
+
+
+def test_the_readout_does_not_outlive_its_file(user, cube):
+    user.move(user.spectrum, (0.02, 30))
+    assert "Hz" in user.window.status.readout.text()
+    user.drop(cube)
+    assert "Hz" not in user.window.status.readout.text()
