@@ -6,6 +6,7 @@
     python3 packaging/run.py lint           ruff, mypy and the import rules
     python3 packaging/run.py bench [WORDS]  the benchmarks, against the peers
     python3 packaging/run.py bundle         a one-folder application in dist/
+    python3 packaging/run.py installs       try each way of installing, under Xvfb
     python3 packaging/run.py pictures       redraw the pictures in docs/
 
 PIESLICE_VENV names another place for the environment.
@@ -28,6 +29,7 @@ EXTRAS = {
     "lint": {"lint"},
     "bench": {"peers"},
     "bundle": {"bundle"},
+    "installs": {"installs"},
     "pictures": {"pictures"},
 }
 
@@ -86,6 +88,7 @@ def main(words: list[str]) -> int:
     scripts = {
         "bench": "tests/benchmarks/run.py",
         "bundle": "packaging/bundle.py",
+        "installs": "tests/installs/check.py",
         "pictures": "docs/pictures/draw.py",
     }
     if task in scripts:

@@ -1,15 +1,16 @@
 """The real window, on a display or under Xvfb. Each measurement is a process of its own."""
 
 import os
-import shutil
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
 from measure import python, write_line
+
+from screen import virtual_screen
 
 _BARE = """
 import os, numpy, pyqtgraph
@@ -40,22 +41,8 @@ main(sys.argv[1:])
 """
 
 
-@contextmanager
 def display():
-    if os.environ.get("DISPLAY") or not shutil.which("Xvfb"):
-        yield
-        return
-    with subprocess.Popen(
-        ["Xvfb", "-displayfd", "1", "-noreset", "-screen", "0", "1366x768x24"],
-        stdout=subprocess.PIPE,
-        text=True,
-    ) as server:
-        os.environ["DISPLAY"] = ":" + server.stdout.readline().strip()
-        try:
-            yield
-        finally:
-            del os.environ["DISPLAY"]
-            server.terminate()
+    return nullcontext() if os.environ.get("DISPLAY") else virtual_screen()
 
 
 def launch(folder):

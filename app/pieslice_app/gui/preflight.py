@@ -8,12 +8,8 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from pieslice import PiesliceError
+from pieslice_app.gui import debian
 
-DEBIAN_PACKAGES = (
-    "libegl1 libgl1 libglib2.0-0 libfontconfig1 libdbus-1-3 libxkbcommon-x11-0 libxcb-cursor0 "
-    "libxcb-icccm4 libxcb-image0 libxcb-keysyms1 libxcb-randr0 libxcb-render-util0 libxcb-shape0 "
-    "libxcb-xkb1"
-)
 _OTHER_WAY = "The commands need no window: see pieslice --help."
 
 
@@ -37,7 +33,7 @@ def require_window() -> None:
             raise PiesliceError(f"Qt cannot be loaded: {error}. Install Pieslice again.") from error
         raise PiesliceError(
             f"The window needs the system library {missing[1]}. On Debian or Ubuntu:\n"
-            f"sudo apt-get install {DEBIAN_PACKAGES}"
+            f"sudo apt-get install {debian.PACKAGES}"
         ) from error
     if needs_x and not _display_answers():
         raise PiesliceError(

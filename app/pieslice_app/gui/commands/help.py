@@ -39,8 +39,8 @@ def show_about(parent: QWidget) -> None:
     """Say what this is."""
     page = (
         f"<h2>Pieslice {__version__}</h2><p>Removes noise from seismic data by its dip.</p>"
-        "<p>MIT licence. Built on Qt for Python (LGPL), pyqtgraph, NumPy, SciPy, "
-        "Numba and segyio.</p>"
+        "<p>MIT licence. Built on Qt for Python and segyio (both LGPL), pyqtgraph, NumPy, "
+        "SciPy and Numba.</p>"
         f"<p>Preferences and the error log are in {escape(str(home()))}.</p>"
     )
     _show(parent, "About Pieslice", page, 440, 250)
