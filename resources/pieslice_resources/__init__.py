@@ -14,11 +14,13 @@ THEMES = {
         "window": "#f1f2f4", "base": "#ffffff", "button": "#fafafb", "text": "#1c2028",
         "faint": "#666d79", "line": "#c9cdd4", "accent": "#1f66c1", "plot": "#ffffff",
         "warning": "#fff1c9", "error": "#fbdcd9", "note": "#dfecfb", "wrong": "#b3261e",
+        "tick box": "#ffffff",
     },
     "dark": {
         "window": "#25282e", "base": "#1a1c21", "button": "#33373f", "text": "#e4e6ea",
         "faint": "#9aa1ad", "line": "#464b55", "accent": "#4d94ee", "plot": "#1a1c21",
         "warning": "#4d4017", "error": "#5a2824", "note": "#1f3a5a", "wrong": "#ff8d85",
+        "tick box": "#4c525d",
     },
 }  # fmt: skip
 

@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import chdir
 from pathlib import Path
 
 import numpy as np
@@ -98,9 +99,9 @@ if __name__ == "__main__":
         sys.exit(f"{unknown.pop()} is none of wheel, source, git and bundle.")
     for way in ways:
         with tempfile.TemporaryDirectory() as folder, virtual_screen():
-            os.chdir(ROOT)
-            program = installed(way, Path(folder))
-            os.chdir(folder)
+            with chdir(ROOT):
+                program = installed(way, Path(folder))
             os.environ.update(PIESLICE_HOME=folder, QT_QPA_PLATFORM="xcb")
-            exercise(program)
+            with chdir(folder):
+                exercise(program)
         print(f"{way}: the window opens, filters and exports")

@@ -3,7 +3,16 @@
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QFileDialog, QInputDialog, QLabel, QMessageBox, QWidget
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import (
+    QDialog,
+    QFileDialog,
+    QInputDialog,
+    QLabel,
+    QMessageBox,
+    QPushButton,
+    QWidget,
+)
 
 from pieslice_app.gui.preferences import Preferences
 
@@ -18,6 +27,8 @@ PICTURES = "PNG picture (*.png)"
 
 def run(dialog: QDialog) -> bool:
     """Show a dialog until it is answered, and then have it deleted."""
+    for button in dialog.findChildren(QPushButton):
+        button.setIcon(QIcon())  # Some desktops add theirs to the standard buttons only.
     try:
         return bool(dialog.exec())
     finally:

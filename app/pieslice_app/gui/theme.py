@@ -45,6 +45,8 @@ def apply_theme(colours: Colours) -> None:
     if QApplication.style().name() != "fusion":  # The one style that obeys a palette everywhere.
         QApplication.setStyle("Fusion")
     QApplication.setPalette(palette_of(colours))
+    boxes = palette_of(colours | {"base": colours["tick box"]})  # Fusion outlines them in black.
+    QApplication.setPalette(boxes, "QCheckBox")  # type: ignore[arg-type]
 
 
 def icon(name: str, colour: str = "", size: int = 48) -> QIcon:

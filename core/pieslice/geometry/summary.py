@@ -50,12 +50,16 @@ def spacing_text(survey: Survey, gather: Gather | None) -> str:
     if gather.dx is None:
         return "unknown"
     spread, placed = gather._spread, gather._placement
-    parts = [f"{gather.dx:.5g} m", "typed" if placed.typed else f"from {placed.origin}"]
+    scattered = spread.scatter >= 0.005
+    parts = [
+        f"{gather.dx:.{3 if scattered else 5}g} m",
+        "typed" if placed.typed else f"from {placed.origin}",
+    ]
     if reader.feet and not placed.typed:
         parts[-1] += " in feet"
     if placed.line is not None:
         parts.append(f"{len(np.unique(placed.line[gather.live]))} receiver lines")
-    if spread.scatter >= 0.005:
+    if scattered:
         parts.append(f"scatter {spread.scatter:.0%}")
     counted = {
         "missing": spread.gaps,

@@ -12,11 +12,12 @@ from PySide6.QtTest import QTest
 
 import files
 from driver import LEFT, Driver
-from pieslice import FK, Reading, load_picks
+from pieslice import FK, Fan, Reading, load_picks
 from pieslice.batch import tasks
 from pieslice.geometry import survey
 from pieslice_app.cli import main
 from pieslice_app.gui.commands import opening
+from pieslice_app.gui.panes.report import caption_of
 from pieslice_app.gui.preview.request import Display
 from waves import noise
 
@@ -229,3 +230,21 @@ def test_preferences_of_version_1_open_whole(start, line, private_home):
     assert user.panes.hidden == {"input"}
     assert user.window.preferences.recent == [[Path("surveys/a.sg2"), Path("surveys/b.sg2")]]
     assert user.window.palette().window().color().lightness() < 100
+
+
+def test_warnings_neither_repeat_nor_hide_that_an_export_is_done(start, here):
+    x = np.delete(5.0 * np.arange(1, 50), [7, 20])
+    words = {"offset": np.tile(10 * x, 3)}
+    user = start(files.shots(here / "odd.sgy", [noise(47, 200)] * 3, x, **words))
+    user.export(here / "out.sgy")
+    assert user.banner.startswith("Wrote out.sgy")
+    assert user.banner.count("disagree") == user.banner.count("uneven") == 1
+
+
+def test_a_pictures_caption_gives_the_fan_of_the_visible_gather(user):
+    fans = [Fan(v1=v1, v2=900, f1=0, f2=50, gather=n) for n, v1 in ((1, 100), (5, 300))]
+    user.document.edit(fans=fans, agc=None)
+    user.press("PgDown")
+    caption = caption_of(user.document)
+    assert caption.startswith("line.sgy, gather 2.  F-K filter: V1 150 m/s, V2 900 m/s, F1 0 Hz")
+    assert "AGC off" in caption and "Skip" not in caption

@@ -5,9 +5,10 @@ import threading
 import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
-from PySide6.QtGui import QWheelEvent
+from PySide6.QtGui import QImage, QPainter, QWheelEvent
 from PySide6.QtWidgets import QAbstractButton, QAbstractSpinBox, QApplication, QComboBox, QSlider
 
+import files
 from pieslice import Reading
 from pieslice.registry import FILTERS
 from pieslice.settings import specs
@@ -17,6 +18,7 @@ from pieslice_app.gui.panes import raster
 from pieslice_app.gui.preview.request import Axis, Display, Layout
 from pieslice_app.gui.tools.measure import folded_line
 from pieslice_app.gui.worker import Worker
+from waves import noise
 
 LEVELS = np.arange(256, dtype=np.uint32)
 
@@ -184,3 +186,23 @@ def test_the_readout_does_not_outlive_its_file(user, cube):
     assert "Hz" in user.window.status.readout.text()
     user.drop(cube)
     assert "Hz" not in user.window.status.readout.text()
+
+
+def test_late_first_breaks_are_not_blown_up_by_the_display_gain(start, here):
+    onsets = np.linspace(40, 520, 60)[:, None]
+    data = noise(60, 600) * np.where(np.arange(600) > onsets, 1, 0.003)
+    shown = start(files.shots(here / "marine.sgy", [data], 25.0 * np.arange(1, 61))).frame.input
+    late = (shown.samples * shown.gain)[:, 560:].std(axis=1)
+    assert late.max() < 2 * late.min()
+
+
+def test_axis_labels_stay_apart_in_a_narrow_pane(start, here):
+    cube = files.cube(here / "a.sgy", noise(4, 180, 20), xline=np.tile(np.arange(180), 4) + 27_780)
+    user, paper = start(cube), QImage(8, 8, QImage.Format.Format_RGB32)
+    for width in range(800, 1400, 75):
+        user.window.resize(width, 600)
+        user.settle()
+        with QPainter(paper) as painter:
+            labels = user.panes.map.scales["bottom"].generateDrawSpecs(painter)[2]
+        edges = sorted((room.left(), room.right()) for room, *_ in labels)
+        assert edges and (np.diff(np.ravel(edges)) > 0).all()

@@ -20,7 +20,7 @@ from pieslice_app.cli.flags import as_words
 from pieslice_app.gui import dialogs
 from pieslice_app.gui.commands.base import Context
 from pieslice_app.gui.panels.export_dialog import ExportDialog
-from pieslice_app.gui.panes.report import report_picture
+from pieslice_app.gui.panes.report import caption_of, report_picture
 from pieslice_app.gui.worker import Worker
 
 
@@ -118,27 +118,8 @@ class Exporting(QObject):
 
     def save_picture(self) -> None:
         """Ask for a name, and save the visible panes."""
-        survey, view = self._document.survey, self._document.view
-        if survey and (
-            path := self._context.choose_target("Save picture", dialogs.PICTURES, ".png")
-        ):
-            where = (
-                f", {view.cut} {self._document.number}"
-                if self._document.count > 1 and view.cut != "time"
-                else ""
-            )
-            if view.cut == "time":
-                where = (
-                    f", slice at {1000 * (survey.reader.t0 + view.index * survey.reader.dt):g} ms"
-                )
-            steps = [
-                " ".join([s._title, *as_words(s)])
-                for s in self._document.recipe.filters
-                if not s.skip
-            ]
-            picture = report_picture(
-                self._context.workspace, f"{survey.source.name}{where}.  {'; '.join(steps)}"
-            )
+        if path := self._context.choose_target("Save picture", dialogs.PICTURES, ".png"):
+            picture = report_picture(self._context.workspace, caption_of(self._document))
             with replacing([path]) as (draft,), writing(path):
                 if not picture.save(str(draft), "PNG"):  # type: ignore[call-overload]
                     raise OSError("the picture could not be stored")

@@ -12,7 +12,8 @@ from pieslice_app.gui.panels.widgets import PlainLabel, icon_button, plain_tip
 from pieslice_app.gui.theme import Colours
 
 Level = Literal["error", "warning", "note"]
-_LEVELS: tuple[Level, ...] = ("error", "warning", "note")
+_ORDER: tuple[Level, ...] = ("error", "note", "warning")
+"""A note answers what the user just did, so a file's standing warnings must not hide it."""
 _LINES = 3
 # The library's messages name flags. Here the remedy is a control.
 _CONTROLS = {
@@ -80,13 +81,13 @@ class Banner(QFrame):
         self._refresh()
 
     def _refresh(self) -> None:
-        told = sorted(self._topics.values(), key=lambda topic: _LEVELS.index(topic[0]))
-        lines = {
-            in_window_words(message): level
-            for level, messages in told
-            for message in messages
-            if level != "warning" or _kind(message) not in self._dismissed
-        }
+        lines: dict[str, Level] = {}
+        seen = set(self._dismissed)
+        for level, messages in sorted(self._topics.values(), key=lambda t: _ORDER.index(t[0])):
+            fresh = [text for text in messages if level != "warning" or _kind(text) not in seen]
+            seen.update(map(_kind, messages))
+            lines |= dict.fromkeys(map(in_window_words, fresh), level)
+        worst = next((level for level in ("error", "warning") if level in lines.values()), "note")
         more = len(lines) - _LINES
         self.label.setText(
             "\n".join(list(lines)[:_LINES])
@@ -94,12 +95,10 @@ class Banner(QFrame):
         )
         self.setToolTip("".join(map(plain_tip, lines)))
         palette = QPalette()
-        palette.setColor(
-            QPalette.ColorRole.Window, QColor(self._colours[next(iter(lines.values()), "note")])
-        )
+        palette.setColor(QPalette.ColorRole.Window, QColor(self._colours[worst]))
         self.setPalette(palette)
         self.setVisible(bool(lines))
 
 
 def _kind(message: str) -> str:
-    return re.sub(r"[-\d.]+", "", message)
+    return re.sub(r" \(\d+ such cases\)|[-\d.]+", "", message)

@@ -8,6 +8,7 @@ from PySide6.QtGui import QColor, QFontMetrics
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QSizePolicy, QWidget
 
 from pieslice_app.gui.panels.widgets import ElidedLabel, PlainLabel, icon_button
+from pieslice_app.gui.panes.axis import AxisItem
 from pieslice_app.gui.panes.colour_bar import ColourBar
 from pieslice_app.gui.panes.items import PictureItem, ShapesItem
 from pieslice_app.gui.panes.raster import Picture
@@ -34,7 +35,11 @@ class Pane(QWidget):
     def __init__(self, title: str) -> None:
         super().__init__()
         self.box, self.bar = ViewBox(), ColourBar()
-        self.view = pg.PlotWidget(viewBox=self.box)
+        font = self.font()
+        font.setPointSizeF(0.85 * font.pointSizeF())
+        self.scales = {side: AxisItem(side, font) for side in ("left", "bottom")}
+        self.view = pg.PlotWidget(viewBox=self.box, axisItems=self.scales)
+        self.scales["bottom"].setHeight(2 * QFontMetrics(font).height() + 5)
         self.view.hideButtons()
         self.view.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.view.setAcceptDrops(False)  # So that a dropped file reaches the window.
@@ -77,15 +82,6 @@ class Pane(QWidget):
         grid.addWidget(self.bar, 1, 1)
         grid.setRowStretch(1, 1)
         grid.setColumnStretch(0, 1)
-        font = self.font()
-        font.setPointSizeF(0.85 * font.pointSizeF())
-        for side in ("left", "bottom"):
-            axis = self.view.getAxis(side)
-            axis.setCacheMode(axis.CacheMode.DeviceCoordinateCache)
-            axis.enableAutoSIPrefix(False)
-            axis.setStyle(tickFont=font, maxTickLevel=1, tickLength=4, hideOverlappingLabels=True)
-            axis.label.setFont(font)
-        self.view.getAxis("bottom").setHeight(2 * QFontMetrics(font).height() + 5)
         self.view.getPlotItem().layout.setContentsMargins(1, 4, 4, 1)
 
     def _note_zoom(self) -> None:
@@ -97,9 +93,9 @@ class Pane(QWidget):
         self._paper = QColor(colours["plot"])
         self.box.setBackgroundColor(self._paper)
         self.box.setBorder(QColor(colours["line"]))
-        for side in ("left", "bottom"):
-            self.view.getAxis(side).setPen(QColor(colours["faint"]))
-            self.view.getAxis(side).setTextPen(QColor(colours["text"]))
+        for scale in self.scales.values():
+            scale.setPen(QColor(colours["faint"]))
+            scale.setTextPen(QColor(colours["text"]))
 
     def set_axes(
         self, axes: Layout, *, depth: bool, across: tuple[float | None, float | None] = (None, None)
@@ -120,11 +116,11 @@ class Pane(QWidget):
         home = (start, stop) if start < stop else (left, right), (low, high)
         if labels != self._labels:
             self._labels, self.zoomed = labels, False
-            self.view.getAxis("bottom").setLabel(labels[0])
-            self.view.getAxis("bottom").setTicks(
+            self.scales["bottom"].setLabel(labels[0])
+            self.scales["bottom"].setTicks(
                 _WAVELENGTH_TICKS if axes.across.label == WAVELENGTH else None
             )
-            self.view.getAxis("left").setLabel(labels[1])
+            self.scales["left"].setLabel(labels[1])
             self.box.invertY(not axes.upward)
         elif home == self._home:
             return

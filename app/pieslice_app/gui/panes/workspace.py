@@ -92,19 +92,19 @@ class Workspace(QSplitter):
         self._choose_panes()
 
     def _choose_panes(self) -> None:
-        frame, survey = self.frame, self._document.survey
+        frame, survey, cut = self.frame, self._document.survey, self._document.view.cut
         names = ("input", "output", "difference")
         wanted = [
             pane for pane, name in zip(self.traces, names, strict=True) if name not in self.hidden
         ]
         if frame and "plots" not in self.hidden:
-            if (
-                frame.output is None and frame.problem is None
-            ):  # They will be back: let nothing jump.
+            if frame.output is None and frame.problem is None:
+                # They will be back: let nothing jump.
                 wanted += [pane for pane in (*self.plots, self.amplitudes) if not pane.isHidden()]
             wanted += self.plots[: len(frame.plots)]
         wanted += [self.amplitudes] * bool(frame and frame.amplitudes)
-        wanted += [self.map] * bool(survey and survey.kind == "cube" and "plots" not in self.hidden)
+        if survey and survey.kind == "cube" and cut != "time" and "plots" not in self.hidden:
+            wanted.append(self.map)
         if self._enlarged not in wanted:
             self._enlarged = None
         visible = [self._enlarged] if self._enlarged else wanted
@@ -185,7 +185,7 @@ class Workspace(QSplitter):
             else:
                 pane.bar.hide()
         self.output.title.setText("Input (flipped)" if self.flipped else "Output")
-        removed = f"{frame.removed:.1%} of the energy" if frame.output is not None else ""
+        removed = f"{frame.removed:.1%} of energy" if frame.output is not None else ""
         self.difference.hint.setText(
             removed + (", leakage in red" if frame.leakage is not None else "")
         )

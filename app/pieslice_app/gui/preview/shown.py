@@ -9,6 +9,8 @@ from pieslice_app.gui.preview.request import Axis, Layout, Shown
 
 _WINDOWS_IN_RECORD = 8
 _MAGNITUDES = 50_000
+_BEFORE_FIRST_BREAK = np.log(30)
+"""Until the first break, a trace stays this far below its peak."""
 
 
 def time_axis(t0: float, dt: float, count: int) -> Axis:
@@ -81,7 +83,7 @@ def _envelope(samples: Array, *, balanced: bool) -> Array:
     envelope = Envelope.of(samples, samples.shape[1] / _WINDOWS_IN_RECORD)
     level = np.log(envelope.knots)
     if balanced:
-        by_trace = np.median(level[:, level.shape[1] // 3 :], axis=1, keepdims=True)
+        by_trace = _late_median(level)
         in_time = np.median(level - by_trace, axis=0)
         # Before the first breaks there is only faint noise, which is not worth raising.
         loudest = int(np.argmax(in_time))
@@ -89,3 +91,12 @@ def _envelope(samples: Array, *, balanced: bool) -> Array:
         level = 0.75 * (by_trace + in_time) + 0.25 * level
     gains = np.exp(np.clip(-level, -80, 80)).astype(np.float32)
     return Envelope(gains, envelope.block, envelope.length).values()
+
+
+def _late_median(level: Array) -> Array:
+    """Each trace's median over the last two thirds, or from its first break if that is later."""
+    count = level.shape[1]
+    loud = level > level.max(axis=1, keepdims=True) - _BEFORE_FIRST_BREAK
+    start = np.maximum(loud.argmax(axis=1, keepdims=True), count // 3)
+    ordered = np.sort(np.where(np.arange(count) >= start, level, np.inf), axis=1)
+    return np.take_along_axis(ordered, (count - start) // 2, axis=1)

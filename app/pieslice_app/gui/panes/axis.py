@@ -1,0 +1,36 @@
+"""A pane's axis."""
+
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtGui import QFont, QPainter
+
+_GAP = 4
+
+
+class AxisItem(pg.AxisItem):
+    """Its labels never run into each other, however narrow the pane."""
+
+    def __init__(self, side: str, font: QFont) -> None:
+        super().__init__(side)
+        self.set_cached(cached=True)
+        self.enableAutoSIPrefix(False)
+        self.setStyle(tickFont=font, maxTickLevel=1, tickLength=4, hideOverlappingLabels=True)
+        self.label.setFont(font)
+
+    def set_cached(self, *, cached: bool) -> None:
+        """A cached axis costs a drag nothing, but has only the screen's resolution."""
+        modes = self.CacheMode
+        self.setCacheMode(modes.DeviceCoordinateCache if cached else modes.NoCache)
+
+    def generateDrawSpecs(self, painter: QPainter) -> Any:
+        specs = super().generateDrawSpecs(painter)
+        if specs is None or self.orientation != "bottom":
+            return specs
+        line, ticks, labels = specs
+        kept: list[Any] = []
+        for label in labels:
+            room = label[0].adjusted(-_GAP, 0, _GAP, 0)
+            if not any(room.intersects(other[0]) for other in kept):
+                kept.append(label)
+        return line, ticks, kept
