@@ -70,9 +70,17 @@ def test_ibm_floats_round_trip_and_agree_with_plain_arithmetic(values, order):
     raw, before = np.zeros((2, 36), np.uint8), values.copy()
     samples.encode(values, samples.IBM, order, raw)
     expected = np.array([[files.ibm_bits(float(v)) for v in row] for row in values])
-    assert np.abs(raw.view(order + "u4").astype(int) - expected).max() <= 1
+    assert np.array_equal(raw.view(order + "u4"), expected)
     assert np.allclose(samples.decode(raw, samples.IBM, order), values, rtol=1e-6, atol=1e-37)
     assert np.array_equal(values, before)
+
+
+def test_every_ibm_exponent_and_sign_is_decoded_as_plain_arithmetic_has_it():
+    first, fraction = np.arange(256)[:, None], np.random.default_rng(0).integers(0, 2**24, 50)
+    raw = (first << 24 | fraction).astype(">u4").view(np.uint8)
+    exact = np.where(first < 128, 1, -1) * fraction / 2**24 * 16.0 ** (first % 128 - 64)
+    with np.errstate(over="ignore"):
+        assert np.array_equal(samples.decode(raw, samples.IBM, ">"), exact.astype("f4"))
 
 
 def test_unnormalised_ibm_floats():

@@ -22,10 +22,10 @@ class StandardTransform:
         """The wavenumbers of `traces`. Gaps count as zero, and doubled traces are averaged."""
         slots = self.panel.slots
         grid: Array = np.zeros((self.nk, traces.shape[1]), np.complex64)
-        filled, starts, counts = np.unique(slots, return_index=True, return_counts=True)
-        if len(filled) == len(slots):
-            grid[slots] = traces
+        if np.diff(slots).all():
+            grid[as_slice(slots)] = traces
         else:
+            filled, starts, counts = np.unique(slots, return_index=True, return_counts=True)
             grid[filled] = np.add.reduceat(traces, starts) / counts[:, None]
         extend(grid, self.panel.width)
         # The inverse FFT's sign puts an event whose time grows with x at positive k.
@@ -34,4 +34,5 @@ class StandardTransform:
     def traces(self, spectrum: Array) -> Array:
         """The traces that `spectrum` describes. It is overwritten."""
         fft.fft(spectrum, axis=0, norm="forward", out=spectrum)
-        return spectrum[as_slice(self.panel.slots)] * np.float32(self.nk)
+        spectrum *= np.float32(self.nk)
+        return spectrum[as_slice(self.panel.slots)]

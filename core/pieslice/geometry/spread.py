@@ -1,6 +1,7 @@
 """Fit a gather's traces to an even grid, one receiver line and one side of the source at a time."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -78,30 +79,35 @@ class Spread:
     @staticmethod
     def fit(placement: Placement, live: Array) -> "Spread":
         """Find the spacing and the panels of the live traces."""
-        x = placement.x
-        groups = [rows for rows in _sides(placement, live) if x[rows[-1]] > x[rows[0]]]
-        if not groups:
-            return Spread(1.0, (), left_out=int(live.sum()))
-        # Sides vote on the spacing by their number of traces.
-        each = [spacing(x[rows]) for rows in groups]
-        dx = low_quantile(np.repeat(each, [len(rows) for rows in groups]), 0.5)
-        panels = tuple(_panel(rows, x[rows] / dx) for rows in groups)
-        used = sum(len(panel.rows) for panel in panels)
-        filled = sum(1 + np.count_nonzero(np.diff(panel.slots)) for panel in panels)
-        misfit = np.concatenate([panel.x - panel.slots for panel in panels])
-        return Spread(
-            dx,
-            panels,
-            gaps=int(sum(panel.width for panel in panels) - filled),
-            doubled=int(used - filled),
-            scatter=float(np.sqrt(np.mean(misfit**2))),
-            left_out=int(live.sum()) - used,
-        )
+        line = np.zeros(len(live)) if placement.line is None else placement.line
+        return _fitted(np.array([placement.x, line, live], float).tobytes())
 
 
-def _sides(placement: Placement, live: Array) -> list[Array]:
-    x = placement.x
-    line = np.zeros(len(x), int) if placement.line is None else placement.line
+@lru_cache(maxsize=4)
+def _fitted(layout: bytes) -> Spread:
+    """It is remembered, since most gathers of a line have the same spread."""
+    x, line, live = np.frombuffer(layout).reshape(3, -1)
+    groups = [rows for rows in _sides(x, line, live > 0) if x[rows[-1]] > x[rows[0]]]
+    if not groups:
+        return Spread(1.0, (), left_out=int(live.sum()))
+    # Sides vote on the spacing by their number of traces.
+    each = [spacing(x[rows]) for rows in groups]
+    dx = low_quantile(np.repeat(each, [len(rows) for rows in groups]), 0.5)
+    panels = tuple(_panel(rows, x[rows] / dx) for rows in groups)
+    used = sum(len(panel.rows) for panel in panels)
+    filled = sum(1 + np.count_nonzero(np.diff(panel.slots)) for panel in panels)
+    misfit = np.concatenate([panel.x - panel.slots for panel in panels])
+    return Spread(
+        dx,
+        panels,
+        gaps=int(sum(panel.width for panel in panels) - filled),
+        doubled=int(used - filled),
+        scatter=float(np.sqrt(np.mean(misfit**2))),
+        left_out=int(live.sum()) - used,
+    )
+
+
+def _sides(x: Array, line: Array, live: Array) -> list[Array]:
     sides = []
     for number in np.unique(line[live]):
         rows = np.flatnonzero(live & (line == number))

@@ -13,11 +13,6 @@ _TYPES = {
 }  # fmt: skip
 WIDTHS = {code: int(kind[1]) for code, kind in _TYPES.items()}
 
-# What the 24-bit fraction is multiplied by, for each value of an IBM float's first byte.
-_IBM_SCALE = (
-    np.outer([1, -1], 2.0 ** np.minimum(4 * np.arange(128) - 280, 127)).astype("f4").ravel()
-)
-
 
 def describe(code: int) -> str:
     """A format code in words."""
@@ -47,29 +42,36 @@ def encode(samples: Array, code: int, order: str, raw: Array) -> None:
 
 
 def _from_ibm(stored: Array) -> Array:
-    # Multiplying, rather than moving bits, gets unnormalised numbers right.
+    # Multiplying, rather than moving bits, gets unnormalised numbers right. The fraction is worth
+    # 2 ** (4e − 280), and the first byte alone, read as an IEEE float, is ±2 ** (2e − 127).
     samples = np.empty(stored.shape, np.float32)
     for rows in row_chunks(*stored.shape):
-        bits = stored[rows].astype(np.uint32)
-        scale = _IBM_SCALE.take(bits >> 24, mode="wrap")
-        bits &= 0xFFFFFF
-        np.multiply(bits.view(np.int32).astype(np.float32), scale, out=samples[rows])
+        bits, values = stored[rows].astype(np.uint32), samples[rows]
+        values[...] = (bits & 0xFFFFFF).view(np.int32)
+        bits &= 0xFF000000
+        root = bits.view(np.float32)
+        values *= np.float32(2.0**-26)
+        values *= root
+        values *= np.abs(root, out=root)
     return samples
 
 
 def _to_ibm(samples: Array) -> Array:
     bits = np.ascontiguousarray(samples, np.float32).view(np.uint32)
-    exponent = (bits >> 23) & 0xFF
-    # A power of 16 is four powers of 2: the fraction gives up 0 to 3 bits, and is rounded.
-    shift = (258 - exponent) & 3
-    fraction = ((bits & 0x7FFFFF) | 0x800000) << 1
-    fraction >>= shift
-    fraction += 1
-    fraction >>= 1
-    fraction |= ((exponent + 133) >> 2) << 24
-    fraction |= bits & 0x80000000
-    fraction *= exponent != 0
-    return fraction
+    size = bits & 0x7FFFFFFF
+    normal = size >= 0x800000
+    size += 133 << 23  # A power of 16 is four powers of 2, and the two formats differ in bias.
+    # The exponent's last two bits put the fraction between 2 ** 20 and 2 ** 24.
+    fraction = size & 0x1FFFFFF
+    fraction += 147 << 23
+    exact = fraction.view(np.float32)
+    result = np.rint(exact, out=exact).astype(np.int32).view(np.uint32)
+    size >>= 1
+    size &= 0x7F000000
+    result |= size
+    result |= np.bitwise_and(bits, 0x80000000, out=size)
+    result *= normal
+    return result
 
 
 def _from_24_bits(raw: Array, kind: str, order: str) -> Array:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pieslice.arrays import Array, as_slice
+from pieslice.arrays import Array, as_slice, row_chunks
 from pieslice_app.gui.preview.request import Layout
 
 _MOST_LOOKED_AT = 4
@@ -31,14 +31,16 @@ def density(
 ) -> tuple[Array, range, range]:
     """ARGB pixels (down × across), and the cells that they cover."""
     columns, samples = _thinned(columns, width), _thinned(samples, height)
-    total = _peaks(picture, columns, samples)
+    levels = np.empty((len(columns), len(samples)), np.uint8)
     low, high = picture.limits
-    if picture.decibels:
-        total = 20 * np.log10(total + np.float32(1e-12), out=total)
-    with np.errstate(over="ignore", invalid="ignore"):
-        total *= np.float32(min(255 / (high - low), 1e38))
-        total += np.float32(0.5 - 255 * low / (high - low))
-        levels = total.clip(0, 255, out=total).astype(np.uint8)
+    for chunk in row_chunks(len(columns), samples.stop - samples.start):
+        total = _peaks(picture, columns[chunk], samples)
+        if picture.decibels:
+            total = 20 * np.log10(total + np.float32(1e-12), out=total)
+        with np.errstate(over="ignore", invalid="ignore"):
+            total *= np.float32(min(255 / (high - low), 1e38))
+            total += np.float32(0.5 - 255 * low / (high - low))
+            levels[chunk] = total.clip(0, 255, out=total)
     return picture.table.take(levels.T, mode="wrap"), columns, samples
 
 
@@ -124,7 +126,7 @@ def _rows(layout: Layout, columns: Array) -> Array:
 
 def _traces(picture: Picture, rows: Array, samples: range) -> Array:
     cut = slice(samples.start, samples.stop)
-    picked = as_slice(rows) if len(rows) else rows
+    picked = as_slice(rows)
     traces = picture.values[picked, cut].astype(np.float32, copy=False)
     if picture.gain is not None:
         with np.errstate(over="ignore", invalid="ignore"):
