@@ -88,6 +88,7 @@ def one_gather(folder):
 def quality(folder):
     """signal-to-noise ratio in dB, from −10; the worst of 8 seeds, and each peer's best gate"""
     mine = {
+        "defaults": FAN,
         "standard, AGC": replace(FAN, transform="standard"),
         "high resolution": replace(FAN, agc=None, transform="high-resolution"),
     }

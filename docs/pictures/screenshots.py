@@ -1,0 +1,41 @@
+"""The tutorial, carried out in the window."""
+
+from PySide6.QtWidgets import QApplication
+
+from driver import Driver
+
+
+def tutorial(user):
+    """Yield the name of each picture when the window is ready for it."""
+    yield "first-launch"
+    user.window.banner.tell("welcome", "note")
+    user.enter(user.setting("v2"), "6000")
+    user.press("L")
+    yield "leakage"
+    user.press("L")
+    user.press("Ctrl+Z")
+    user.press("P")
+    user.click(user.spectrum, (0.002, 1), (0.03, 1), (0.098, 22), (0.098, 58), (0.045, 52))
+    user.setting("symmetric").control.click()
+    user.settle()
+    yield "polygon"
+    user.window.opening.open_example("faulted-cube")
+    user.settle()
+    user.choose(user.window.side.chain.kind, "Steered median")
+    yield "steered-median"
+    user.choose(user.window.side.chain.kind, "Enhance")
+    user.enter(user.setting("fmax"), "65")
+    yield "enhance"
+
+
+def draw(folder):
+    application = QApplication([])
+    user = Driver()
+    for name in tutorial(user):
+        user.window.status.readout.setText("")
+        user.wait_for(lambda: not user.window.filtering.isVisible())
+        path = folder / f"{name}.png"
+        assert user.window.grab().save(str(path))
+        yield path
+    user.end()
+    application.shutdown()
