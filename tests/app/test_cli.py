@@ -254,3 +254,20 @@ raise SystemExit(main("fk3d cube.sgy out.npy --method mean".split()))
     assert np.array_equal(
         np.load("out.npy").reshape(CUBE.shape), apply(FK3D(method="mean"), CUBE, dt=0.004).output
     )
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the cap is Linux's")
+@pytest.mark.parametrize("command", ["fk", "median"])
+def test_one_wild_header_is_refused_under_a_memory_cap(command, here):
+    wild = np.r_[np.arange(1, 64), 2 * 10**7]
+    if command == "fk":
+        files.shots(here / "wild.sgy", [noise(64, 500)], wild)
+    else:
+        inlines, crosslines = (np.r_[axis.ravel()[:-1], wild[-1]] for axis in np.indices((8, 8)))
+        files.cube(here / "wild.sgy", noise(8, 8, 50), iline=inlines, xline=crosslines)
+    code = (
+        "import resource, sys; resource.setrlimit(resource.RLIMIT_AS, (2**31, 2**31));"
+        "from pieslice_app.cli import main; print(main(sys.argv[1:]))"
+    )
+    done = python(code, command, "wild.sgy", "out.sgy")
+    assert done.stdout.strip() == "1" and "past the limit" in done.stderr
