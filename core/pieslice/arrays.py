@@ -59,6 +59,11 @@ def low_quantile(values: Array, share: float) -> float:
     return float(np.sort(values)[int(share * (len(values) - 1))])
 
 
+def rounded(value: float, digits: int) -> float:
+    """`value` to so many significant digits."""
+    return float(f"{value:.{digits}g}")
+
+
 def reuse_freed_memory() -> None:
     """Keep gather-sized arrays from going back to the system, which costs a fault for each page.
 

@@ -1,6 +1,7 @@
 """What a running job carries with it: threads, a way to stop, progress and warnings."""
 
 import os
+import re
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Sequence
@@ -29,6 +30,22 @@ def thread_count(asked: int | None) -> int:
     if not isinstance(asked, int) or not 1 <= asked <= MOST_THREADS:
         raise SettingError(f"Threads must be a whole number from 1 to {MOST_THREADS}, not {asked}.")
     return asked
+
+
+def kind_of(warning: str) -> str:
+    """What warnings share that differ only in their numbers, or in their count of cases."""
+    return re.sub(r" \(\d+ such cases\)|[-\d.]+", "", warning)
+
+
+def summed_up(warnings: Iterable[str]) -> list[str]:
+    """Each kind of warning once, in the words of its first case."""
+    kinds: dict[str, list[str]] = {}
+    for warning in warnings:
+        kinds.setdefault(kind_of(warning), []).append(warning)
+    return [
+        cases[0] + (f" ({len(cases)} such cases)" if len(cases) > 1 else "")
+        for cases in kinds.values()
+    ]
 
 
 @dataclass

@@ -70,6 +70,11 @@ class Document(QObject):
         return self.step._at(self.number) if isinstance(self.step, FK) else None
 
     @property
+    def in_depth(self) -> bool:
+        """Whether the vertical axis is depth, which changes labels and units."""
+        return self.recipe.reading.domain == "depth"
+
+    @property
     def count(self) -> int:
         """How many gathers or slices the view can step through."""
         if self.survey is None or self.view.cut == "arbitrary":

@@ -1,5 +1,7 @@
 """Labels follow the vertical axis: in depth data, what counts as a second is a kilometre."""
 
+from pieslice import arrays
+
 _IN_DEPTH = {
     "s": "km", "ms": "m", "Hz": "1/km", "m/s": "m/km", "ms/trace": "m/trace",
     "Time": "Depth", "Time slice": "Depth slice", "Delay": "Shift",
@@ -13,6 +15,6 @@ def worded(word: str, *, depth: bool) -> str:
     return _IN_DEPTH.get(word, word) if depth else word
 
 
-def rounded(value: float, digits: int = 3) -> float:
-    """`value` to so many significant digits: what a mouse can mean."""
-    return float(f"{value:.{digits}g}")
+def rounded(value: float) -> float:
+    """`value` to three significant digits: what a mouse can mean."""
+    return arrays.rounded(value, 3)

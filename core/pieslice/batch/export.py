@@ -1,6 +1,5 @@
 """Filter a whole survey into files."""
 
-import re
 from collections.abc import Generator, Iterable, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass
@@ -20,7 +19,7 @@ from pieslice.io.steering import steering_sink
 from pieslice.poststack.median import Dips
 from pieslice.recipe import Recipe
 from pieslice.version import __version__
-from pieslice.work import Work
+from pieslice.work import Work, summed_up
 
 _GATHER_MEMORY = 12
 """An F-K filter holds about this many copies of a gather."""
@@ -158,15 +157,8 @@ def _outcomes(
 
 
 def _told(outcomes: Iterable[Outcome], policy: str) -> list[str]:
-    """Each kind of warning once, in the words of its first case."""
-    kinds: dict[str, list[str]] = {}
-    bad = 0
-    for outcome in outcomes:
-        bad += outcome.bad_values
-        for warning in outcome.warnings:
-            kinds.setdefault(re.sub(r"[-\d.]+", "", warning), []).append(warning)
-    told = [
-        cases[0] + (f" ({len(cases)} such cases)" if len(cases) > 1 else "")
-        for cases in kinds.values()
-    ]
+    """The warnings of all tasks, after the count of their bad values."""
+    done = list(outcomes)
+    told = summed_up(warning for outcome in done for warning in outcome.warnings)
+    bad = sum(outcome.bad_values for outcome in done)
     return [chain.bad_values_warning(bad, policy), *told] if bad else told

@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from pieslice.arrays import Array
+from pieslice.arrays import Array, rounded
 from pieslice.data import Gather
 from pieslice.fk.axes import Axes
 from pieslice.fk.filter import FK
@@ -123,4 +123,4 @@ def _aliasing(onset: float, highest: float, dx: float) -> str:
 
 
 def _rounded(value: float) -> float:
-    return float(f"{value:.2g}")
+    return rounded(value, 2)

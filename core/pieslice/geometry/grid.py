@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pieslice import limits
-from pieslice.arrays import Array
+from pieslice.arrays import Array, rounded
 from pieslice.geometry.positions import map_points
 from pieslice.io.headers import Headers
 
@@ -96,7 +96,7 @@ def _step(points: Array, columns: Array) -> float | None:
     )
     usual = np.median(each)
     near = each[np.abs(each - usual) <= 0.1 * usual]
-    return float(f"{near.mean():.4g}") if usual > 0 and len(near) > len(each) / 2 else None
+    return rounded(near.mean(), 4) if usual > 0 and len(near) > len(each) / 2 else None
 
 
 def _steps(points: Array, rows: Array, columns: Array) -> tuple[float | None, float | None]:
@@ -107,4 +107,4 @@ def _steps(points: Array, rows: Array, columns: Array) -> tuple[float | None, fl
     misfit = np.median(np.hypot(*(points - points[0] - design @ solution).T))
     if not misfit < 0.5 * min(dx, dy):
         return None, None
-    return float(f"{dx:.4g}"), float(f"{dy:.4g}")
+    return rounded(dx, 4), rounded(dy, 4)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pieslice.arrays import Array, low_quantile
+from pieslice.arrays import Array, low_quantile, rounded
 from pieslice.geometry.spread import FEWEST_TRACES, line_fit
 
 # Rounding moves a position by up to half a unit; a fitted line adds a little.
@@ -44,7 +44,7 @@ def _simplest_line(slots: Array, known: Array, unit: float) -> Array | None:
     """The line through `known` whose slope has the fewest digits that rounding allows."""
     slope = line_fit(slots, known)[0]
     for digits, within in ((1, 0.501), (2, 0.501), (3, 0.501), (4, 0.501), (9, _WITHIN)):
-        step = float(f"{slope:.{digits}g}")
+        step = rounded(slope, digits)
         left = known - step * slots
         if np.ptp(left) <= 2 * within * unit:
             return step * slots + (left.max() + left.min()) / 2

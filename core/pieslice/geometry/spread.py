@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from pieslice import limits
-from pieslice.arrays import Array, low_quantile
+from pieslice.arrays import Array, low_quantile, rounded
 
 FEWEST_TRACES = 4
 """A line with fewer has no dip to speak of."""
@@ -161,4 +161,4 @@ def line_fit(slots: Array, x: Array) -> tuple[float, float]:
 
 def tidy(value: float) -> float:
     """`value` without the dust that arithmetic leaves."""
-    return float(f"{value:.9g}")
+    return rounded(value, 9)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from pieslice.arrays import rounded
 from pieslice.io import interval
 from pieslice.io.headers import TRACE_HEADER, WORDS, Headers, Place
 from pieslice.io.source import Layout, RecordFile, Source, cut_short, peek, size_of
@@ -26,7 +27,7 @@ def open_su(path: Path, file: FileIO) -> Source | None:
     header = min(readings, key=_magnitude)
     layout = Layout(int(header["ns"][0]), order=header.order, su=True)
     count, spare = divmod(size_of(file), layout.size)
-    exact = float(f"{header.at(EXACT_INTERVAL)[0] * 1e6:.7g}")
+    exact = rounded(header.at(EXACT_INTERVAL)[0] * 1e6, 7)
     dt, doubt = interval.settle(0, int(header["dt"][0]), exact, trust_exact=False)
     return RecordFile(
         format="SU",

@@ -8,6 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy
 
+from pieslice.work import kind_of
 from pieslice_app.gui.panels.widgets import PlainLabel, icon_button, plain_tip
 from pieslice_app.gui.theme import Colours
 
@@ -65,7 +66,7 @@ class Banner(QFrame):
     def dismiss(self) -> None:
         """Hide what is shown. The same warnings stay hidden on other gathers of this file."""
         for level, messages in self._topics.values():
-            self._dismissed.update(map(_kind, messages) if level == "warning" else ())
+            self._dismissed.update(map(kind_of, messages) if level == "warning" else ())
         self._topics.clear()
         self._refresh()
 
@@ -84,8 +85,8 @@ class Banner(QFrame):
         lines: dict[str, Level] = {}
         seen = set(self._dismissed)
         for level, messages in sorted(self._topics.values(), key=lambda t: _ORDER.index(t[0])):
-            fresh = [text for text in messages if level != "warning" or _kind(text) not in seen]
-            seen.update(map(_kind, messages))
+            fresh = [text for text in messages if level != "warning" or kind_of(text) not in seen]
+            seen.update(map(kind_of, messages))
             lines |= dict.fromkeys(map(in_window_words, fresh), level)
         worst = next((level for level in ("error", "warning") if level in lines.values()), "note")
         more = len(lines) - _LINES
@@ -98,7 +99,3 @@ class Banner(QFrame):
         palette.setColor(QPalette.ColorRole.Window, QColor(self._colours[worst]))
         self.setPalette(palette)
         self.setVisible(bool(lines))
-
-
-def _kind(message: str) -> str:
-    return re.sub(r" \(\d+ such cases\)|[-\d.]+", "", message)

@@ -81,7 +81,7 @@ class ChainPanel(QWidget):
     def _refresh(self) -> None:
         document, form = self._document, self.form
         kind = document.survey.kind if document.survey else "gathers"
-        depth = document.recipe.reading.domain == "depth"
+        depth = document.in_depth
         form.show_settings(
             document.fk or document.step, depth=depth, without=() if kind == "cube" else ("along",)
         )

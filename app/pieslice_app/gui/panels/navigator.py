@@ -124,7 +124,7 @@ class Navigator(QWidget):
 
     def _refresh(self) -> None:
         document, survey, view = self._document, self._document.survey, self._document.view
-        depth = document.recipe.reading.domain == "depth"
+        depth = document.in_depth
         shown = survey, view.cut, view.index, document.controls, depth
         if survey is None or shown == self._shown:
             return

@@ -74,7 +74,7 @@ class SidePanel(QScrollArea):
 
     def _show_display(self) -> None:
         without = () if isinstance(self._document.step, FK3D) else ("slice_frequency",)
-        depth = self._document.recipe.reading.domain == "depth"
+        depth = self._document.in_depth
         self.display.show_settings(self._display, depth=depth, without=without)
 
 

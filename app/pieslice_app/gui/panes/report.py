@@ -23,7 +23,7 @@ def caption_of(document: Document) -> str:
         return ""
     where = f", {view.cut} {document.number}" if document.count > 1 else ""
     if view.cut == "time":
-        unit = worded("ms", depth=document.recipe.reading.domain == "depth")
+        unit = worded("ms", depth=document.in_depth)
         where = f", slice at {1000 * (survey.reader.t0 + view.index * survey.reader.dt):g} {unit}"
     steps = [
         _in_words(step._at(document.number) if isinstance(step, FK) else step)

@@ -155,10 +155,6 @@ class Workspace(QSplitter):
         self.difference.veil.show_picture(None)
         self.redraw_shapes()
 
-    @property
-    def _depth(self) -> bool:
-        return self._document.recipe.reading.domain == "depth"
-
     def redraw(self) -> None:
         """Draw the same frame again, after a change of how it is displayed."""
         self._choose_panes()
@@ -172,7 +168,7 @@ class Workspace(QSplitter):
         arrays = shown.samples, shown.samples if self.flipped else frame.output, frame.difference
         last = next((pane for pane in reversed(self.traces) if not pane.isHidden()), None)
         for pane, values in zip(self.traces, arrays, strict=True):
-            pane.set_axes(shown.layout, depth=self._depth)
+            pane.set_axes(shown.layout, depth=self._document.in_depth)
             if values is None:
                 pane.show_picture(
                     None, "No output: see the note above." if frame.problem else self.waiting
@@ -197,7 +193,7 @@ class Workspace(QSplitter):
         step = frame.request.filters[frame.request.current]
         for pane, plot in zip(self.plots, frame.plots, strict=False):
             k_view = (step.kmin, step.kmax) if isinstance(step, FK) else (None, None)
-            pane.set_axes(plot.layout, depth=self._depth, across=k_view)
+            pane.set_axes(plot.layout, depth=self._document.in_depth, across=k_view)
             pane.title.setText(plot.title)
             self._show(
                 pane,
@@ -208,7 +204,7 @@ class Workspace(QSplitter):
             pane.show_picture(None)
         if frame.amplitudes:
             layout, curves = pictures.amplitude_curves(frame.amplitudes, self.colours)
-            self.amplitudes.set_axes(layout, depth=self._depth)
+            self.amplitudes.set_axes(layout, depth=self._document.in_depth)
             self.amplitudes.equip(Tool(), curves)
         survey = frame.request.survey
         if survey.kind == "cube" and survey is not self._mapped:
@@ -217,7 +213,7 @@ class Workspace(QSplitter):
             self.map.show_picture(picture)
 
     def _show(self, pane: Pane, picture: Picture, unit: str) -> None:
-        self._units[pane] = worded(unit, depth=self._depth)
+        self._units[pane] = worded(unit, depth=self._document.in_depth)
         pane.show_picture(picture)
         pane.bar.show_key(picture.table, picture.limits, self._units[pane])
 
@@ -246,5 +242,7 @@ class Workspace(QSplitter):
         picture = None if pane is self.map else pane.image.picture
         unit = self._units.get(pane, "")
         self.pointed.emit(
-            readout(at, pane.axes, picture, unit, depth=self._depth) if at and pane.axes else ""
+            readout(at, pane.axes, picture, unit, depth=self._document.in_depth)
+            if at and pane.axes
+            else ""
         )

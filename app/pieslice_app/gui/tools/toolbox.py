@@ -82,7 +82,7 @@ class Toolbox:
 
     def for_map(self) -> Tool:
         """The tool for a cube's map."""
-        return {"arbitrary": self._path, "time": _NO_TOOL}.get(self._document.view.cut, self._jump)
+        return self._path if self._document.view.cut == "arbitrary" else self._jump
 
     # What they edit
 
@@ -150,7 +150,7 @@ class Toolbox:
     # Shapes
 
     def _worded(self, unit: str) -> str:
-        return worded(unit, depth=self._document.recipe.reading.domain == "depth")
+        return worded(unit, depth=self._document.in_depth)
 
     def over_traces(self) -> list[Shape]:
         """Rulers, the window and the region."""
