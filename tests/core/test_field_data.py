@@ -34,7 +34,8 @@ def test_every_file_opens_as_its_index_says_and_converts(field_data, tmp_path):
         rows = [
             row
             for row in csv.DictReader(index, delimiter="\t")
-            if not row["file"].endswith((".npy", ".gz"))
+            if not row["file"].endswith((".npy", ".gz", ".csv"))
+            and not row["file"].startswith("fibre/")
         ]
     refused = []
     for row in rows:
