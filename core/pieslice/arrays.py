@@ -12,6 +12,8 @@ Array = NDArray[Any]
 Box = tuple[slice, slice, slice]
 """Inlines, crosslines and samples, each with a start and a stop."""
 
+LANES = 16
+"""Values that the compiled kernels work on side by side."""
 _CHUNK_SAMPLES = 2**17
 
 
@@ -57,6 +59,15 @@ def fast_length(count: int) -> int:
 def low_quantile(values: Array, share: float) -> float:
     """The value that so great a share of `values` lie below. It is one of them."""
     return float(np.sort(values)[int(share * (len(values) - 1))])
+
+
+def crossing(values: Array) -> float:
+    """Where `values` first fall to zero, between their indices; the last if they never do."""
+    below = np.flatnonzero(values <= 0)
+    if not len(below) or not below[0]:
+        return 0.0 if len(below) else len(values) - 1.0
+    before, after = values[below[0] - 1 : below[0] + 1]
+    return float(below[0] - 1 + before / (before - after))
 
 
 def rounded(value: float, digits: int) -> float:

@@ -26,7 +26,6 @@ class Axes:
     def of(gather: Gather, *, high_resolution: bool) -> "Axes":
         """The axes for a gather that has at least one panel."""
         spread = gather._spread
-        spread.require_compact()
         width = max(panel.width for panel in spread.panels)
         padding = max(width if high_resolution else width // 2, 2 * EXTENSION + 8)
         nk = 2 * fast_length(math.ceil((width + padding) / 2))

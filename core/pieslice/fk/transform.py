@@ -10,9 +10,9 @@ from typing import Protocol
 import numpy as np
 from numpy import fft
 
+from pieslice.agc import Envelope
 from pieslice.arrays import Array, as_slice, row_chunks, safe_scale
 from pieslice.data import Gather
-from pieslice.fk.agc import Envelope
 from pieslice.fk.axes import Axes
 from pieslice.fk.highres import HighResolutionTransform
 from pieslice.fk.mask import Mask

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from pieslice.arrays import Array
+from pieslice.arrays import LANES, Array
 from pieslice.data import Cube
-from pieslice.poststack.stretches import LANES, Stretches
+from pieslice.poststack.stretches import Stretches
 from pieslice.work import Work
 
 _TOTAL_WEIGHT = 2**22

@@ -7,7 +7,7 @@ with a margin gives the very numbers that the whole cube does.
 import numpy as np
 
 from pieslice.arrays import Array
-from pieslice.poststack.compiled import compiled, inlined
+from pieslice.compiled import compiled, inlined
 
 # Sixth-order central differences: shorter ones overestimate the dip of high frequencies.
 _DIFFERENCE = np.array([1, -9, 45, 0, -45, 9, -1], np.float32) / -60

@@ -7,7 +7,7 @@ Agreement is the variance over a short time window, of values clipped against sp
 import numpy as np
 
 from pieslice.arrays import Array
-from pieslice.poststack.compiled import compiled, inlined
+from pieslice.compiled import compiled, inlined
 from pieslice.poststack.median_kernels import ABSENT
 
 _CLIP = np.float32(3)

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from pieslice.arrays import Array
-from pieslice.poststack.compiled import compiled, inlined
-from pieslice.poststack.vectors import (
+from pieslice.compiled import compiled, inlined
+from pieslice.vectors import (
     LANES,
     any_less,
     every,

@@ -5,13 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pieslice.arrays import Array, Box
+from pieslice.arrays import LANES, Array, Box
 from pieslice.chain import grown
 from pieslice.data import Cube
 from pieslice.work import Work
 
-LANES = 16
-"""Samples of a trace that the kernels work on side by side."""
 _TRACES = 128
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from pieslice import Gather, limits
+from pieslice.agc import Envelope
 from pieslice.arrays import Array
-from pieslice.fk.agc import Envelope
 from pieslice_app.gui.preview.request import Axis, Layout, Shown
 
 _WINDOWS_IN_RECORD = 8

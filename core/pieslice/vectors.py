@@ -14,7 +14,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
-from pieslice.poststack.stretches import LANES as LANES
+from pieslice.arrays import LANES as LANES
 
 _MACHINE = ir.VectorType(ir.FloatType(), LANES)
 
@@ -42,10 +42,10 @@ def _is_row(kind: Any) -> bool:
     return (kind.dtype, kind.ndim, kind.layout) == (types.float32, 1, "C")
 
 
-def _call(builder: Any, name: str, result: Any, vector: Any) -> Any:
-    signature = ir.FunctionType(result, [_MACHINE])
+def _call(builder: Any, name: str, *vectors: Any) -> Any:
+    signature = ir.FunctionType(_MACHINE, [_MACHINE] * len(vectors))
     function = cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.v{LANES}f32")
-    return builder.call(function, [vector])
+    return builder.call(function, vectors)
 
 
 @intrinsic
@@ -108,7 +108,13 @@ def any_less(_: Any, left: Any, right: Any) -> Any:
 @intrinsic
 def floor(_: Any, vector: Any) -> Any:
     """Each lane rounded down."""
-    return _builder(_VECTOR(_VECTOR), lambda builder, v: _call(builder, "floor", _MACHINE, v))
+    return _builder(_VECTOR(_VECTOR), lambda builder, v: _call(builder, "floor", v))
+
+
+@intrinsic
+def multiply_add(_: Any, left: Any, right: Any, total: Any) -> Any:
+    """left · right + total, in one step where the processor can."""
+    return _builder(_VECTOR(*[_VECTOR] * 3), lambda builder, *v: _call(builder, "fmuladd", *v))
 
 
 @intrinsic
