@@ -54,6 +54,74 @@ def shot(x, rng, length=1200):
     return clean.astype("f4"), (clean + gain * roll).astype("f4")
 
 
+def reflections(x, rng, dt=0.004, length=750):
+    """Dipping hyperbolas of 6 to 55 Hz with statics and gains. `x` may be along + i · aside."""
+    f = np.fft.rfftfreq(2 * length, dt)
+    band = np.interp(f, [4, 9, 42, 58], [0, 1, 1, 0]) * np.exp(
+        -2j * np.pi * f * rng.normal(0, 0.002, (len(x), 1))
+    )
+    spectrum = 0
+    for t0 in rng.uniform(0.4, 0.92 * dt * length, 24):
+        t = np.hypot(t0 + rng.normal(0, 3e-5) * x.real, np.abs(x) / (2100 + 650 * t0))[:, None]
+        spectrum += (
+            rng.uniform(0.4, 1) * rng.choice([-1, 1]) * np.exp(-2j * np.pi * f * t) / (1 + t)
+        )
+    traces = np.fft.irfft(spectrum * band)[:, :length] * rng.normal(1, 0.08, (len(x), 1))
+    return (traces + 0.03 * rms(traces) * rng.standard_normal(traces.shape)).astype("f4")
+
+
+def aliased_shot(x, rng, dt=0.004, length=750):
+    """Reflections, and the same under two modes and their echoes, of ten times their energy."""
+    f, distance = np.fft.rfftfreq(4 * length, dt), np.abs(x)[:, None]
+    echoes = [abs(at) + np.abs(x[:, None] - at - 90j) for at in rng.uniform(-500, 500, 4)]
+    modes = [
+        (distance, 1, 11, 330),
+        (distance, 0.4, 15, 540),
+        *((e, 0.15, 11, 330) for e in echoes),
+    ]
+    spectrum = 0
+    for path, size, peak, slowest in modes:
+        delay = 0.08 + path / (slowest * (1 + 0.5 / (1 + (f / peak) ** 2)))
+        source = size * (f / peak) ** 2 * np.exp(-((f / peak) ** 2)) / np.sqrt(1 + path / 150)
+        spectrum += source * np.exp(-f * delay * (0.04 + 2j * np.pi))
+    clean, roll = reflections(x, rng, dt, length), np.fft.irfft(spectrum)[:, :length]
+    return clean, (clean + roll * np.sqrt(10) * rms(clean) / rms(roll)).astype("f4")
+
+
+def over_reflections(gather, cone, top, rng):
+    """A field shot's cone, below `top` hertz, over known reflections of a tenth of its energy."""
+    x, dt = gather.x[gather.live], gather.dt
+    length = min(1000, int(gather.samples.shape[1] * dt / 0.004))
+    spectrum = np.fft.rfft(gather.samples[gather.live, : round(length * 0.004 / dt)].astype(float))
+    f, t, r = np.fft.rfftfreq(length, 0.004), 0.004 * np.arange(length), np.abs(x)[:, None]
+    roll = np.fft.irfft(spectrum[:, : len(f)] * np.interp(f, [2, 4, 0.7 * top, top], [0, 1, 1, 0]))
+    roll *= np.clip(5 * (t - r / cone) + 0.5, 0, 1)
+    roll *= np.clip((t[-1] - r / cone) / 2, 0, 1) / np.sqrt(1 + r / 200)
+    roll /= np.abs(spectrum[:, f.searchsorted(4) : f.searchsorted(top)]).mean(axis=1, keepdims=True)
+    clean = reflections(x, rng, length=length)
+    return clean, (clean + roll * np.sqrt(10) * rms(clean) / rms(roll)).astype("f4"), x
+
+
+def field_shot(folder, name, dx=None, first=None, every=1):
+    """The first gather of a field file. One with no geometry gets offsets from `first` on."""
+    from pieslice import Gather, SeismicFile
+
+    gather = SeismicFile(folder / "shots" / name).gather()
+    if dx is None:
+        return gather
+    x = first + dx * np.arange(len(gather.samples))
+    return Gather(gather.samples[::every], dt=gather.dt, x=x[::every])
+
+
+FIELD_CONES = {
+    "forge_214.sgy": ({}, 750, 40),
+    "oz10.su": ({"dx": 25, "first": 300}, 900, 24),
+    "oz19.su": ({"dx": 10, "first": 50, "every": 5}, 1400, 30),
+    "oz25.su": ({"dx": 50, "first": -2375}, 700, 24),
+}
+"""Each shot's geometry, and the velocity and top frequency of its cone."""
+
+
 def dipping(dip, azimuth=0.0, size=21, peak=30, dt=0.004):
     """One plane event in a cube; `dip` is in ms per trace, toward `azimuth` from the inline."""
     i, j, n = np.ogrid[:size, :size, : round(0.5 / dt)]

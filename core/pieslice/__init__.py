@@ -14,6 +14,7 @@ from pieslice.fk.filter import FK
 from pieslice.fk.spectra import Spectra
 from pieslice.fk.zones import Fan, Polygon
 from pieslice.geometry.reading import Reading
+from pieslice.groundroll.filter import GroundRoll
 from pieslice.io.picks import load_picks, save_picks
 from pieslice.io.recipes import load_recipe, save_recipe
 from pieslice.poststack.fk3d import FK3D
@@ -24,8 +25,8 @@ from pieslice.recipe import Recipe
 from pieslice.version import __version__
 
 __all__ = [
-    "FK", "FK3D", "Cube", "Enhance", "Fan", "Filter", "Gather", "Median", "PiesliceError",
-    "Polygon", "Reading", "Recipe", "Regional", "Result", "SeismicFile", "SettingError", "Smooth",
-    "Spectra", "__version__", "apply", "export", "load_picks", "load_recipe", "save_picks",
-    "save_recipe", "spectra", "suggest",
+    "FK", "FK3D", "Cube", "Enhance", "Fan", "Filter", "Gather", "GroundRoll", "Median",
+    "PiesliceError", "Polygon", "Reading", "Recipe", "Regional", "Result", "SeismicFile",
+    "SettingError", "Smooth", "Spectra", "__version__", "apply", "export", "load_picks",
+    "load_recipe", "save_picks", "save_recipe", "spectra", "suggest",
 ]  # fmt: skip

@@ -64,7 +64,11 @@ class Gather:
             positions = np.array(x, float)
             if positions.shape != (count,) or not np.isfinite(positions).all():
                 raise SettingError(f"x must be {count} finite numbers, one for each trace.")
-        self._placement = Placement(read_only(positions), in_metres=not (x is None and dx is None))
+        self._placement = Placement(
+            read_only(positions),
+            in_metres=not (x is None and dx is None),
+            distance=None if x is None else np.abs(positions),
+        )
 
     @property
     def x(self) -> Array | None:

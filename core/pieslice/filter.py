@@ -11,7 +11,8 @@ import numpy as np
 
 from pieslice.arrays import Array
 from pieslice.data import Cube, Gather
-from pieslice.errors import PiesliceError
+from pieslice.errors import NoSpacingError, PiesliceError
+from pieslice.geometry.spread import FEWEST_TRACES, Spread
 from pieslice.settings import Settings, setting
 from pieslice.work import Work
 
@@ -38,9 +39,12 @@ class Filter(Settings):
     def _require_kind(self, kind: str) -> None:
         if kind not in self._kinds:
             found = "gathers" if kind == "gathers" else f"a {kind}"
-            instead = "fk or enhance" if kind == "gathers" else "fk, enhance or median"
+            instead = "fk, groundroll or enhance" if kind == "gathers" else "fk, enhance or median"
+            suited = (
+                "gathers" if "gathers" in self._kinds else "a stacked " + " or ".join(self._kinds)
+            )
             raise PiesliceError(
-                f"{self._title} works on a stacked {' or '.join(self._kinds)}, and this data is "
+                f"{self._title} works on {suited}, and this data is "
                 f"{found}. Use {instead}, or say what the data is (--kind)."
             )
 
@@ -67,6 +71,22 @@ class Filter(Settings):
     def _files(self) -> tuple[str, ...]:
         """Files that the filter reads."""
         return ()
+
+
+def spread_of(gather: Gather, work: Work) -> Spread | None:
+    """The spread, for a filter that needs true positions. None if no line of it is long enough."""
+    spread = gather._spread
+    if spread.left_out:
+        work.warn(
+            f"A gather or receiver line with fewer than {FEWEST_TRACES} live traces, or all at "
+            "one place, passes unfiltered. If gathers are split wrongly: --gather-key."
+        )
+    if not spread.panels:
+        return None
+    if gather.x is None:
+        raise NoSpacingError
+    spread.require_compact()
+    return spread
 
 
 @dataclass(frozen=True, kw_only=True)

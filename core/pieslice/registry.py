@@ -2,6 +2,7 @@
 
 from pieslice.filter import Filter
 from pieslice.fk.filter import FK
+from pieslice.groundroll.filter import GroundRoll
 from pieslice.poststack.fk3d import FK3D
 from pieslice.poststack.median import Median
 from pieslice.poststack.short import Enhance, Regional
@@ -9,6 +10,7 @@ from pieslice.poststack.smooth import Smooth
 
 _CLASSES: tuple[type[Filter], ...] = (
     FK,
+    GroundRoll,
     Enhance,
     Regional,
     FK3D,

@@ -2,22 +2,28 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 
 import numpy as np
 from numpy import fft
 
-from pieslice.arrays import Array
+from pieslice.arrays import Array, cosine_ramp
+from pieslice.filter import Filter
 from pieslice.fk.filter import FK
+from pieslice.groundroll.filter import GroundRoll
 from pieslice.io.headers import TRACE_HEADER, Headers
 from pieslice.io.source import Layout, Source
 
-LAND_FAN = FK(v1=150, v2=1200, f1=0, f2=60)
-"""The fan that cleans the land line."""
+CURES: dict[str, Filter] = {
+    "land-line": FK(v1=150, v2=1200, f1=0, f2=60),
+    "aliased-shots": GroundRoll(),
+}
+"""The filter that an example is there to show."""
 
 _SHOTS, _SHOT_DT, _SHOT_SAMPLES = 12, 0.002, 751
 _OFFSETS = 5.0 * np.r_[-99:-3, 4:100]
+_COARSE_SHOTS, _COARSE_DT, _COARSE_OFFSETS = 4, 0.004, 25.0 * np.r_[-48:0, 1:49]
 _CUBE_DT, _BIN = 0.004, 25
 
 
@@ -33,9 +39,7 @@ def land_shot(number: int) -> tuple[Array, Array]:
     x, distance = _OFFSETS[:, None], np.abs(_OFFSETS)[:, None]
     f = fft.rfftfreq(2048, _SHOT_DT)[:480]
 
-    def events(times: Array, shape: Array) -> Array:
-        phase = (-2 * np.pi * f * times).astype(np.float32)
-        return shape.astype(np.float32) * (np.cos(phase) + 1j * np.sin(phase))
+    events = partial(_events, f)
 
     def wavelet(peak: float) -> Array:
         return (f / peak) ** 2 * np.exp(-((f / peak) ** 2)) / peak
@@ -54,6 +58,41 @@ def land_shot(number: int) -> tuple[Array, Array]:
     )
     gain = (1 + 0.02 * rng.standard_normal(x.shape)).astype(np.float32)
     return gain * reflections + 0.06 * rng.standard_normal(noise.shape, np.float32), gain * noise
+
+
+def aliased_shot(number: int) -> tuple[Array, Array]:
+    """The same for stations 25 m apart, with two modes of ground roll and their echoes."""
+    rng = np.random.default_rng(number)
+    x, distance = _COARSE_OFFSETS[:, None], np.abs(_COARSE_OFFSETS)[:, None]
+    f = fft.rfftfreq(2048, _COARSE_DT)[:640]
+    wavelet = cosine_ramp((f - 4) / 6) * cosine_ramp((72 - f) / 30)
+    signal = _events(f, 0.03 + distance / 2600, 1.5 * wavelet / np.sqrt(1 + distance / 300))
+    beds = np.random.default_rng(0)
+    for depth in np.arange(0.4, 2.8, 0.17) + beds.uniform(-0.05, 0.05, 15):
+        vertical = depth + 0.012 * depth * (np.sin(0.5 * number + depth) + x / 1000)
+        strength = beds.uniform(0.5, 1) * beds.choice([-1, 1]) / (0.6 + 0.4 * depth)
+        signal += _events(f, np.hypot(vertical, x / (2100 + 550 * depth)), strength * wavelet)
+
+    def mode(path: Array, peak: float, slow: float, fast: float) -> Array:
+        u = (f / peak) ** 2
+        travel = path / (slow + (fast - slow) * np.exp(-u))
+        decay = np.exp(-np.pi * f * travel / 90) / np.sqrt(1 + path / 150)
+        return _events(f, 0.07 + travel, u * np.exp(-u) * decay)
+
+    roll = 110 * mode(distance, 11, 310, 500) + 45 * mode(distance, 15, 520, 720)
+    for place in rng.uniform(-600, 600, 6):
+        roll += 14 * mode(abs(place) + np.hypot(x - place, rng.uniform(30, 200)), 11, 310, 500)
+    statics = _events(f, rng.normal(0, 0.0015, x.shape), 1 + 0.08 * rng.standard_normal(x.shape))
+    reflections, noise = (
+        fft.irfft(part * statics, 2048)[:, :_SHOT_SAMPLES] * 20 for part in (signal, roll)
+    )
+    return reflections + 0.12 * rng.standard_normal(noise.shape, np.float32), noise
+
+
+def _events(f: Array, times: Array, shape: Array) -> Array:
+    """The spectra of wavelets of this `shape`, which arrive at `times`."""
+    phase = (-2 * np.pi * f * times).astype(np.float32)
+    return shape.astype(np.float32) * (np.cos(phase) + 1j * np.sin(phase))
 
 
 def hemisphere() -> Array:
@@ -90,6 +129,11 @@ def _shot(index: int) -> Array:
     return np.add(*land_shot(index + 1))
 
 
+@lru_cache(maxsize=2)
+def _coarse_shot(index: int) -> Array:
+    return np.add(*aliased_shot(index + 1))
+
+
 @lru_cache(maxsize=1)
 def _dome(_: int) -> Array:
     return hemisphere().reshape(81 * 81, -1)
@@ -121,9 +165,9 @@ class Example(Source):
         return self.layout.headers(self.made_headers[start:stop].copy())
 
 
-def _land_words() -> dict[str, Array]:
-    shot, channel = (axis.ravel() for axis in np.indices((_SHOTS, len(_OFFSETS))))
-    source, offset = 1000 + 40 * shot, _OFFSETS[channel]
+def _land_words(shots: int, offsets: Array) -> dict[str, Array]:
+    shot, channel = (axis.ravel() for axis in np.indices((shots, len(offsets))))
+    source, offset = 1000 + 40 * shot, offsets[channel]
     return {
         "fldr": shot + 1,
         "tracf": channel + 1,
@@ -139,13 +183,21 @@ def _cube_words(inlines: int, crosslines: int) -> dict[str, Array]:
     return {"iline": i + 101, "xline": j + 201, "cdp": cdp, "cdpx": _BIN * j, "cdpy": _BIN * i}
 
 
-EXAMPLES = {"land-line": "Land line", "faulted-cube": "Faulted cube", "hemisphere": "Hemisphere"}
+EXAMPLES = {
+    "land-line": "Land line",
+    "aliased-shots": "Aliased shots",
+    "faulted-cube": "Faulted cube",
+    "hemisphere": "Hemisphere",
+}
 
 
 def example(name: str) -> Example:
     """One of `EXAMPLES`."""
     if name == "land-line":
-        words, make, dt, length = _land_words(), _shot, _SHOT_DT, _SHOT_SAMPLES
+        words, make, dt, length = _land_words(_SHOTS, _OFFSETS), _shot, _SHOT_DT, _SHOT_SAMPLES
+    elif name == "aliased-shots":
+        words, make = _land_words(_COARSE_SHOTS, _COARSE_OFFSETS), _coarse_shot
+        dt, length = _COARSE_DT, _SHOT_SAMPLES
     elif name == "hemisphere":
         words, make, dt, length = _cube_words(81, 81), _dome, _CUBE_DT, 100
     else:
@@ -171,5 +223,5 @@ def example(name: str) -> Example:
         sorting=4 if stacked else 1,
         made_headers=headers.raw,
         make=make,
-        at_a_time=count if stacked else len(_OFFSETS),
+        at_a_time=count if stacked else int(words["tracf"].max()),
     )

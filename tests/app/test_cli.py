@@ -130,6 +130,7 @@ def test_the_examples_and_a_suggestion_for_them(capsys, here):
     kinds = {path.name: pieslice.SeismicFile(path).kind for path in (here / "made").iterdir()}
     assert kinds == {
         "land-line.sgy": "gathers",
+        "aliased-shots.sgy": "gathers",
         "faulted-cube.sgy": "cube",
         "hemisphere.sgy": "cube",
     }

@@ -1,4 +1,4 @@
-"""The public names, signatures and flags are a promise. Its file may grow, and never change."""
+"""The public names, signatures and flags are a promise. Each release's list never changes."""
 
 import dataclasses
 import inspect
@@ -10,7 +10,7 @@ import files
 import pieslice
 from pieslice_app.cli.parser import command_parsers
 
-PROMISED = Path(__file__).parents[1] / "samples" / "interface-v1.txt"
+PROMISES = sorted((Path(__file__).parents[1] / "samples").glob("interface-*.txt"))
 
 
 def arguments(name, function):
@@ -56,9 +56,10 @@ def interface(folder):
 
 
 def test_the_interface_is_the_promised_one(tmp_path):
-    promised, present = set(PROMISED.read_text().splitlines()), interface(tmp_path)
+    promised = {line for file in PROMISES for line in file.read_text().splitlines()}
+    present = interface(tmp_path)
     assert not promised - present, "users' programs rely on these"
-    assert not present - promised, f"if these are meant to be public, add them to {PROMISED.name}"
+    assert not present - promised, "if these are public, add them to the next release's list"
 
 
 def test_every_public_name_is_documented():

@@ -12,12 +12,15 @@ sys.path.insert(0, str(Path(__file__).parent.parent))
 
 import cubes
 import gathers
+import ground_roll
 import window
 
 BENCHMARKS = {
     "gather": gathers.one_gather,
     "quality": gathers.quality,
     "field": gathers.dropped_traces,
+    "roll-quality": ground_roll.quality,
+    "roll-speed": ground_roll.speed,
     "line": gathers.whole_line,
     "window": window.responsiveness,
     "launch": window.launch,

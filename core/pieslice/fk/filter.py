@@ -14,15 +14,14 @@ import numpy as np
 
 from pieslice.arrays import Array
 from pieslice.data import Gather
-from pieslice.errors import NoSpacingError, SettingError
-from pieslice.filter import LineFilter
+from pieslice.errors import SettingError
+from pieslice.filter import LineFilter, spread_of
 from pieslice.fk import controls, zones
 from pieslice.fk.axes import Axes
 from pieslice.fk.mask import MOST_FOLDS, Zone, mask_of
 from pieslice.fk.region import confine
 from pieslice.fk.transform import Transform
 from pieslice.fk.zones import FAN_LIMITS, Fan, Outline, Polygon
-from pieslice.geometry.spread import FEWEST_TRACES
 from pieslice.settings import setting
 from pieslice.work import Work
 
@@ -181,16 +180,8 @@ class FK(LineFilter):
 
     def _axes(self, gather: Gather, work: Work) -> Axes | None:
         """The spectrum's axes; None for a gather that is too small to have one."""
-        spread = gather._spread
-        if spread.left_out:
-            work.warn(
-                f"A gather or receiver line with fewer than {FEWEST_TRACES} live traces, or all at "
-                "one place, passes unfiltered. If gathers are split wrongly: --gather-key."
-            )
-        if not spread.panels:
+        if not (spread := spread_of(gather, work)):
             return None
-        if gather.x is None:
-            raise NoSpacingError
         axes = Axes.of(gather, high_resolution=self._high_resolution(gather))
         if spread.uneven:
             found = f"The spread is uneven ({spread.gaps} missing, scatter {spread.scatter:.0%})"

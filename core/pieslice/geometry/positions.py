@@ -62,19 +62,21 @@ def place(headers: Headers, reading: Reading, metres: float) -> Placement:
     parts = [rows[component[rows] == number] for number in np.unique(component[rows])]
     # Traces that take no part have no position: their headers are often empty.
     x, line = np.zeros(len(headers)), np.zeros(len(headers), int)
+    distance = np.zeros(len(headers))
     placed = Placement(x, in_metres=reading.dx is not None, origin="trace order")
     for part in parts:
         part = part[np.argsort(headers["tracf"][part], kind="stable")]
         placed = _place(replace(headers, raw=headers.raw[part]), part, reading, metres)
         x[part] = placed.x
+        distance[part] = np.nan if placed.distance is None else placed.distance
         line[part] = line.max() + 1 + (0 if placed.line is None else placed.line)
     placed = replace(placed, x=x, line=line if len(np.unique(line[rows])) > 1 else None)
-    if reading.dx is None:
-        return placed
-    if placed.in_metres:
+    if reading.dx is not None:
         found = Spread.fit(placed, line > 0)
-        x = x / found.dx if found.panels else x
-    return replace(placed, x=x * reading.dx, in_metres=True, typed=True)
+        unit = found.dx if placed.in_metres and found.panels else 1.0
+        placed = replace(placed, x=x / unit * reading.dx, in_metres=True, typed=True)
+        distance *= reading.dx / unit
+    return replace(placed, distance=None if np.isnan(distance).any() else distance)
 
 
 def _place(headers: Headers, rows: Array, reading: Reading, metres: float) -> Placement:
@@ -110,7 +112,7 @@ def _from_offsets(offsets: Array, channel: Array, metres: float) -> Placement:
         warnings = ("Offsets have no sign; channels before the nearest are taken as negative.",)
     line = lines.saw_teeth(signed)
     x = _evened(signed, line, channel, 1.0) * metres
-    return Placement(x, line=line, origin="offsets", warnings=warnings)
+    return Placement(x, line=line, distance=np.abs(x), origin="offsets", warnings=warnings)
 
 
 def _signed(offsets: Array) -> Array:
@@ -144,10 +146,11 @@ def _from_coordinates(
     vectors = receiver - source
     if not _tells_apart(np.round(vectors[:, 0] + 1j * vectors[:, 1], 6)):
         return None
+    distance = np.hypot(*vectors.T)
     one_end_fixed = not (np.ptp(source, axis=0).any() and np.ptp(receiver, axis=0).any())
     found = lines.along_lines(vectors, one_source=one_end_fixed)
     if found is None:
-        return by_offset or Placement(np.hypot(*vectors.T), origin="coordinates")
+        return by_offset or Placement(distance, distance=distance, origin="coordinates")
     x, line = found
     warnings = []
     if in_angles(headers):
@@ -158,7 +161,8 @@ def _from_coordinates(
     if by_offset and not line.any():
         x, disagreement = _reconciled(x, by_offset, bool(source.any()))
         warnings += disagreement
-    return Placement(x, line=line, origin="coordinates", warnings=tuple(warnings))
+    known = distance if source.any() else np.abs(x) if by_offset else None
+    return Placement(x, line=line, distance=known, origin="coordinates", warnings=tuple(warnings))
 
 
 def _reconciled(x: Array, by_offset: Placement, source_known: bool) -> tuple[Array, list[str]]:

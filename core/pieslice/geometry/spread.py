@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import groupby
 
 import numpy as np
 
@@ -24,6 +25,8 @@ class Placement:
     """False where x only counts traces."""
     line: Array | None = None
     """Each trace's receiver line, where there are several."""
+    distance: Array | None = None
+    """Each trace's distance from the source, if it is known where that stood."""
     origin: str = "given"
     typed: bool = False
     """Whether the spacing is the user's."""
@@ -53,6 +56,8 @@ class Spread:
 
     dx: float
     panels: tuple[Panel, ...]
+    lines: tuple[Array, ...] = ()
+    """The traces of each line's panels, in order of position."""
     gaps: int = 0
     doubled: int = 0
     scatter: float = 0.0
@@ -100,6 +105,7 @@ def _fitted(layout: bytes) -> Spread:
     return Spread(
         dx,
         panels,
+        tuple(np.concatenate(list(sides)) for _, sides in groupby(groups, lambda r: line[r[0]])),
         gaps=int(sum(panel.width for panel in panels) - filled),
         doubled=int(used - filled),
         scatter=float(np.sqrt(np.mean(misfit**2))),

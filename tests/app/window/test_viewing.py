@@ -154,7 +154,7 @@ def test_every_number_has_a_unit_and_a_range(owner):
 
 def test_every_control_has_a_tooltip_and_takes_the_keyboard(start, cube):
     user = start(cube)
-    for title in (kind._title for kind in FILTERS.values()):
+    for title in (kind._title for kind in FILTERS.values() if "cube" in kind._kinds):
         user.choose(user.window.side.chain.kind, title)
     for kind in (QAbstractButton, QAbstractSpinBox, QComboBox, QSlider):
         for control in (

@@ -12,7 +12,7 @@ from pieslice.errors import CancelledError, NoIntervalError
 from pieslice.geometry.survey import PROBE_TRACES, Survey, survey_of
 from pieslice.io.formats import open_source
 from pieslice.io.source import Source
-from pieslice.synthetic import LAND_FAN, example
+from pieslice.synthetic import CURES, example
 from pieslice.work import Work
 from pieslice_app.gui import dialogs
 from pieslice_app.gui.commands.base import Context
@@ -61,9 +61,9 @@ class Opening(QObject):
         self._give(_Order(partial(open_source, paths), reading or Reading(), tuple(filters)))
 
     def open_example(self, name: str = "land-line", filters: Sequence[Filter] = ()) -> None:
-        """Open a built-in example. The land line brings its fan, unless there are picks to keep."""
-        if name == "land-line" and not (filters or self._document.has_unsaved_picks):
-            filters = (LAND_FAN,)
+        """Open a built-in example. It brings its filter, unless there are picks to keep."""
+        if name in CURES and not (filters or self._document.has_unsaved_picks):
+            filters = (CURES[name],)
         self._give(_Order(partial(example, name), Reading(), tuple(filters)))
 
     def _give(self, order: _Order) -> None:

@@ -24,6 +24,7 @@ _CONTROLS = {
     "kind": "Kind, in Headers:", "unit": "Header unit, in Headers:", "memory": "Memory, in Headers",
     "bad-values": "Bad values, in Headers:", "transform": "Transform, under Spectrum:",
     "dip": "Dip limit", "along": "Along, under Cube", "wrap-aliased": "Wrap aliased",
+    "fastest-noise": "Fastest noise", "noise-top": "Noise top",
     "iline-byte": "the inline's byte", "xline-byte": "the crossline's byte, in Headers",
     "offset-byte": "the offset's byte", "source-byte": "the source's",
     "receiver-byte": "the receiver's, in Headers",

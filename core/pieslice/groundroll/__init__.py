@@ -1,0 +1,1 @@
+"""The ground-roll filter. Start at `filter.py`."""

@@ -1,0 +1,317 @@
+"""The ground-roll filter: what it gains, and above all what it leaves alone."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import files
+from pieslice import (
+    FK,
+    Cube,
+    Gather,
+    GroundRoll,
+    PiesliceError,
+    Reading,
+    SeismicFile,
+    apply,
+    export,
+)
+from pieslice.groundroll import moveout, tiles
+from pieslice.groundroll.windows import Line, Model, sweep, windows_of
+from pieslice.work import Work
+from waves import (
+    FIELD_CONES,
+    aliased_shot,
+    field_shot,
+    noise,
+    over_reflections,
+    reflections,
+    rms,
+    shot,
+    snr,
+    spread,
+)
+
+DT = 0.004
+SPLIT = 25.0 * np.r_[-36:0, 1:37]
+T = DT * np.arange(750)
+
+
+@pytest.fixture(scope="module")
+def case():
+    clean, noisy = aliased_shot(SPLIT, np.random.default_rng(0))
+    return clean, noisy, filtered(noisy)
+
+
+def filtered(samples, x=SPLIT, dt=DT, **chosen):
+    return apply(GroundRoll(**chosen), Gather(samples, dt=dt, x=x), threads=1)
+
+
+def found_in(gather, **chosen):
+    return GroundRoll(**chosen)._analysed(gather, Work()).found
+
+
+# The parts, against independent algebra
+
+
+def test_tiles_add_up_to_the_traces():
+    spectrum = np.fft.rfft(noise(3, 500)) * (np.fft.rfftfreq(500) < 0.3)
+    traces = (np.fft.irfft(spectrum) * np.hanning(500)).astype("f4")
+    assert snr(traces, tiles.to_traces(tiles.to_tiles(traces), 500)) > 55
+
+
+def test_flattening_puts_a_hyperbola_at_its_vertical_time_and_is_undone():
+    clock, x = tiles.Clock.of(750, DT, 0.0, 0.256), np.linspace(0, 1500, 7)
+    t, curves = clock.step * np.arange(clock.count), moveout.Moveout(1 / 2000, 0.25)
+    traces = np.exp(-(((t - np.hypot(2, x[:, None] / 3000)) / 0.03) ** 2)).astype("f4")
+    flat = moveout.flattened(traces, curves, x, clock)
+    assert np.allclose(t[flat.argmax(axis=1)], 2, atol=clock.step)
+    assert snr(traces, moveout.unflattened(flat, curves, x, clock)) > 45
+
+
+def test_the_kernel_solves_the_system_that_numpy_does():
+    rng, x = np.random.default_rng(0), np.array([-50, -25, -12.5, 25, 50, 100, 125])
+    f, slownesses = np.array([8.0, 20.0]), np.linspace(-3e-4, 3e-4, 5)
+    (window,) = windows = windows_of(Line(np.arange(7), x, np.abs(x), 25), 9, f, slownesses)
+    signal, scatter, loud = rng.uniform(0.2, 2, (3, 2, 7, 16)).astype("f4")
+    data, pattern = (rng.normal(size=(2, 2, 7, 16, 2)) @ [1, 1j]).astype("c8")
+    dips, band = rng.uniform(0, 1, (5, 16)).astype("f4"), slice(0, 2)
+    coherent, solution = sweep(
+        data, band, windows, Model([dips], signal, scatter, loud, pattern), Work()
+    )
+    planes = window.aperture.noise_lags(pattern, window.sides, band).reshape(2, -1, 2, 16)
+    lag = np.unique(np.abs(x[:, None] - x), return_inverse=True)[1].reshape(7, 7)
+    outward, same = np.sign(np.abs(x)[:, None] - np.abs(x)), np.outer(x, x) > 0
+    for n, tile in np.ndindex(2, 16):
+        waves = np.sqrt(signal[n, :, tile, None]) * np.exp(
+            -2j * np.pi * f[n] * np.outer(x, slownesses)
+        )
+        reflected = (waves * dips[:, tile]) @ waves.conj().T
+        rolled = (planes[n, lag, 0, tile] + 1j * outward * planes[n, lag, 1, tile]) * same
+        rolled *= np.sqrt(np.outer(loud[n, :, tile], loud[n, :, tile]))
+        wanted = np.linalg.solve(
+            reflected + rolled + np.diag(scatter[n, :, tile]), data[n, :, tile]
+        )
+        assert np.allclose(solution[n, :, tile], wanted, atol=1e-3)
+        assert np.allclose(coherent[n, :, tile], reflected @ wanted, atol=1e-3)
+
+
+# What it gains
+
+
+def test_it_takes_out_aliased_noise_that_no_fan_can(case):
+    clean, noisy, result = case
+    fans = (FK(v1=100, v2=v2, f1=0, f2=40) for v2 in (900, 1500, 2500))
+    best = max(snr(clean, apply(fan, Gather(noisy, dt=DT, x=SPLIT)).output) for fan in fans)
+    assert snr(clean, result.output) > 16 > 6 > best and not result.warnings
+    assert np.allclose(result.output + result.difference, noisy, atol=1e-5 * noisy.max())
+
+
+@pytest.mark.parametrize("kind", ["end-on", "split", "gaps", "jitter"])
+def test_dense_spreads_on_their_true_positions(kind):
+    rng = np.random.default_rng(1)
+    clean, noisy = shot(x := spread(kind, rng, 120), rng)
+    assert snr(clean, filtered(noisy, x, 0.002).output) > 21
+
+
+@pytest.mark.parametrize("x", [SPLIT, SPLIT[20:], SPLIT[40:], SPLIT[:32]], ids=lambda x: x[0])
+def test_with_only_a_spacing_it_finds_the_source(x):
+    x = np.linspace(x[0], x[0] + 25 * (len(x) - 1), len(x)) + 12
+    clean, noisy = aliased_shot(x, np.random.default_rng(2))
+    typed = apply(GroundRoll(), noisy, dt=DT, dx=25)
+    assert snr(clean, typed.output) > snr(clean, filtered(noisy, x).output) - 2
+    assert abs(found_in(Gather(noisy, dt=DT, dx=25)).source - 25 + x[0]) < (
+        50 if x[0] * x[-1] < 0 else 250
+    )
+
+
+@pytest.mark.parametrize("shrink", [32, 1 / 8])
+@pytest.mark.parametrize("size", [1e-20, 3e14])
+def test_nothing_depends_on_the_scale(case, shrink, size):
+    scaled = filtered(case[1] * np.float32(size), SPLIT / shrink, DT / shrink)
+    assert snr(case[2].output, scaled.output / size) > 35
+
+
+def test_24_traces_at_an_eighth_of_a_millisecond():
+    x = 25.0 * np.arange(2, 26)
+    clean, noisy = aliased_shot(x, np.random.default_rng(3), 0.001, 3000)
+    assert snr(clean, filtered(noisy, x / 8, 0.000125).output) > 9
+
+
+def test_receiver_lines_beside_the_source(tmp_path):
+    x = np.concatenate([SPLIT + 1j * aside for aside in (-160, 40, 240)])
+    clean, noisy = aliased_shot(x, np.random.default_rng(4))
+    words = {"sx": 9000, "sy": 9000, "gx": 9000 + x.real, "gy": 9000 + x.imag, "dt": 4000}
+    path = files.segy(tmp_path / "patch.sgy", noisy, fldr=1, tracf=np.arange(len(x)), **words)
+    assert snr(clean, apply(GroundRoll(), SeismicFile(path).gather()).output) > 15
+
+
+# What it leaves alone
+
+
+@settings(max_examples=12)
+@given(
+    st.integers(0, 999),
+    st.sampled_from([24, 60]),
+    st.sampled_from([5, 25, 60]),
+    st.floats(-0.2, 0.5),
+)
+def test_reflections_alone_pass_with_a_warning(seed, count, dx, source):
+    x = dx * (np.arange(count) - source * count)
+    result = filtered(clean := reflections(x, np.random.default_rng(seed)), x)
+    assert np.array_equal(result.output, clean) and "No ground roll" in result.warnings[0]
+
+
+def test_reflections_come_through_a_cone_that_is_forced_on_them(case):
+    assert snr(case[0], filtered(case[0], fastest_noise=900, noise_top=30).output) > 27
+
+
+def test_nothing_changes_ahead_of_the_cone(case):
+    found = found_in(Gather(case[1], dt=DT, x=SPLIT))
+    assert 700 < found.fastest_noise < 1200 and 22 < found.noise_top < 42
+    assert 1800 < found.slowest_reflection < 2600
+    assert not case[2].difference[np.abs(SPLIT)[:, None] / found.fastest_noise > T + 0.12].any()
+
+
+def test_statics_and_amplitudes_against_offset_are_kept(case):
+    clean, output = (np.fft.rfft(part) for part in (case[0], case[2].output))
+    f = np.fft.rfftfreq(750, DT)
+    low = (f > 9) & (f < 22)
+    ratio = (output * clean.conj())[:, low].sum(axis=1) / (np.abs(clean[:, low]) ** 2).sum(axis=1)
+    assert abs(np.abs(ratio).mean() - 1) < 0.1 and np.abs(ratio).std() < 0.07
+    assert rms(np.angle(ratio) / (2 * np.pi * 15)) < 0.0008  # The statics are 0.002 s.
+
+
+def test_it_invents_no_flat_events(case):
+    alone = case[1] - case[0] + 0.03 * rms(case[0]) * noise(*case[0].shape)
+    output = filtered(alone).output
+    stacked = output.reshape(6, 12, -1).mean(axis=1)
+    assert rms(output) < 0.15 * rms(alone) and rms(stacked) ** 2 < 3.5 / 12 * rms(output) ** 2
+
+
+def test_with_no_clean_band_it_says_so(case):
+    result = filtered(case[1], noise_top=120)
+    assert not result.difference.any() and "no clean band" in result.warnings[0]
+
+
+def test_a_spread_so_short_that_nothing_arrives_ahead_of_the_cone():
+    for rng in map(np.random.default_rng, range(3)):
+        clean, noisy = shot(x := spread("split", rng, 80), rng)
+        assert snr(clean, filtered(noisy, x, 0.002).output) > 21
+
+
+@pytest.mark.parametrize("gain", [1e-4, 0.05, 0.2])
+def test_a_weak_trace_is_not_given_the_events_of_its_neighbours(case, gain):
+    noisy = case[1].copy()
+    noisy[30] *= gain
+    assert rms(filtered(noisy).output[30]) <= rms(noisy[30])
+
+
+def test_dead_traces_mutes_bad_values_and_trace_order(case):
+    clean, noisy = case[0], case[1].copy()
+    muted = np.abs(SPLIT)[:, None] / 1800 > T
+    muted[30:34, 300:340] = True
+    noisy[muted], noisy[5], noisy[9], noisy[50, 400] = 0, 0, 1e30, np.nan
+    live, order = np.arange(72) != 9, np.random.default_rng(0).permutation(72)
+    plain = apply(GroundRoll(), Gather(noisy, dt=DT, x=SPLIT, live=live))
+    assert (
+        np.array_equal(plain.output[[5, 9]], noisy[[5, 9]])
+        and not plain.output[10:][muted[10:]].any()
+    )
+    assert snr((clean * ~muted)[10:], plain.output[10:]) > 12 and "NaN" in plain.warnings[0]
+    shuffled = Gather(noisy[order], dt=DT, x=SPLIT[order], live=live[order])
+    assert np.array_equal(apply(GroundRoll(), shuffled).output, plain.output[order])
+
+
+@given(
+    st.integers(1, 14), st.integers(1, 200), st.floats(-1, 1),
+    st.sampled_from([None, 1e-3, 20, 1e6]), st.sampled_from([None, 1, 400, 1e6]),
+    st.sampled_from(["noise", "level", "spike"]), st.booleans(),
+)  # fmt: skip
+def test_any_small_gather_comes_out_finite(count, length, t0, top, fastest, kind, typed):
+    samples = np.ones((count, length), "f4") if kind == "level" else noise(count, length)
+    samples[0, length // 2] *= 1e30 if kind == "spike" else 1
+    place = {"dx": 10} if typed else {"x": 10.0 * (np.arange(count) // 1.3 - 3)}
+    step = GroundRoll(noise_top=top, fastest_noise=fastest)
+    assert np.isfinite(apply(step, Gather(samples, dt=DT, t0=t0, **place)).output).all()
+
+
+# Settings, and its place among the filters
+
+
+def test_strength(case):
+    removed = [filtered(case[1], strength=strength).difference for strength in (0, 0.5, 3)]
+    assert not removed[0].any() and snr(case[2].difference / 2, removed[1]) > 80
+    assert rms(case[1] - removed[2]) < rms(case[2].output)
+
+
+def test_what_is_given_is_used(case):
+    given = {"noise_top": 20, "fastest_noise": 450, "slowest_reflection": 1900}
+    assert vars(found_in(Gather(case[1], dt=DT, x=SPLIT), **given)).items() >= given.items()
+    removed = filtered(case[1], **given).difference
+    assert not removed[np.abs(SPLIT)[:, None] / 450 > T + 0.12].any()
+    spectrum = np.abs(np.fft.rfft(removed * np.hanning(750)))
+    assert rms(spectrum[:, np.fft.rfftfreq(750, DT) > 32]) < 0.02 * rms(spectrum)
+
+
+def test_it_needs_gathers_and_their_spacing(case):
+    with pytest.raises(PiesliceError, match="--dx"):
+        apply(GroundRoll(), case[1], dt=DT)
+    with pytest.raises(PiesliceError, match="works on gathers"):
+        apply(GroundRoll(), Cube(case[1], dt=DT, dx=25))
+
+
+def test_an_export_equals_the_library_on_any_number_of_threads(case, here):
+    files.shots(here / "in.sgy", [case[1]], SPLIT, dt=4000)
+    for threads in (1, 3):
+        export(GroundRoll(), "in.sgy", f"{threads}.sgy", threads=threads)
+        assert np.array_equal(files.read_back(here / f"{threads}.sgy"), case[2].output)
+
+
+# Field records
+
+
+@pytest.mark.parametrize("name", FIELD_CONES)
+def test_field_cones_over_known_reflections(name, field_data):
+    geometry, cone, top = FIELD_CONES[name]
+    gather = field_shot(field_data, name, **geometry)
+    clean, noisy, x = over_reflections(gather, cone, top, np.random.default_rng(0))
+    assert snr(clean, filtered(noisy, x).output) > 8
+
+
+@pytest.mark.parametrize("name", ["viking_4shots.sgy", "oz18.su", "cdp700.su"])
+def test_records_with_no_ground_roll_are_unchanged(name, field_data):
+    file = SeismicFile(field_data / "shots" / name)
+    assert not any(
+        apply(GroundRoll(), file.gather(n)).difference.any() for n in range(file.gathers)
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "dx", "source", "arrivals", "cone"),
+    [("oz25.su", 50, 2425, 1000, 500), ("oz06.su", 100, 4950, 2800, 1700),
+     ("oz10.su", 25, -275, 1400, 800), ("forge_214.sgy", None, 0, 1100, 500),
+     ("refrapy_2001.sg2", None, 0, 900, 200)],
+)  # fmt: skip
+def test_raw_shots_lose_the_cone_and_keep_the_first_arrivals(
+    name, dx, source, arrivals, cone, field_data
+):
+    gather = SeismicFile(field_data / "shots" / name, Reading(dx=dx)).gather()
+    result, rows = apply(GroundRoll(), gather), gather.live
+    speed = np.abs(gather.x - source)[rows, None] / (
+        gather.dt * np.arange(gather.samples.shape[1]) + 1e-9
+    )
+    level = np.abs(gather.samples[rows]).mean(axis=1, keepdims=True)
+    before, after, removed = (
+        a[rows] / level for a in (gather.samples, result.output, result.difference)
+    )
+    ahead, inside = speed > arrivals, (speed < cone) & (speed > cone / 2)
+    assert rms(removed[ahead]) < 0.06 * rms(before[ahead])
+    assert rms(after[inside]) < 0.7 * rms(before[inside])
+
+
+def test_what_is_found_does_not_jump_from_shot_to_shot(field_data):
+    file = SeismicFile(field_data / "shots" / "forge_6shots.sgy")
+    found = np.array([list(vars(found_in(file.gather(n))).values())[:3] for n in range(6)])
+    assert (np.abs(found / np.median(found, axis=0) - 1) < 0.12).all()
