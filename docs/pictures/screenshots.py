@@ -19,6 +19,10 @@ def tutorial(user):
     user.setting("symmetric").control.click()
     user.settle()
     yield "polygon"
+    user.document.mark_saved(user.document.recipe.filters)
+    user.window.opening.open_example("aliased-shots")
+    user.settle()
+    yield "ground-roll"
     user.window.opening.open_example("faulted-cube")
     user.settle()
     user.choose(user.window.side.chain.kind, "Steered median")
