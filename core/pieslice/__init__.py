@@ -6,22 +6,30 @@ Every submodule, and every name that starts with an underscore, is private.
 Units are seconds, hertz, metres, m/s and cycles per metre.
 """
 
-from pieslice.api import Result, SeismicFile, apply, export, spectra, suggest
-from pieslice.data import Cube, Gather
-from pieslice.errors import PiesliceError, SettingError
-from pieslice.filter import Filter
-from pieslice.fk.filter import FK
-from pieslice.fk.spectra import Spectra
-from pieslice.fk.zones import Fan, Polygon
+from pieslice.api import (
+    Result,
+    SeismicFile,
+    apply,
+    export,
+    load_picks,
+    save_picks,
+    spectra,
+    suggest,
+)
+from pieslice.filters.base import Filter
+from pieslice.filters.fk.filter import FK
+from pieslice.filters.fk.spectra import Spectra
+from pieslice.filters.groundroll.filter import GroundRoll
+from pieslice.filters.poststack.fk3d import FK3D
+from pieslice.filters.poststack.median import Median
+from pieslice.filters.poststack.short import Enhance, Regional
+from pieslice.filters.poststack.smooth import Smooth
+from pieslice.filters.recipe import Recipe
+from pieslice.filters.zones.shapes import Fan, Polygon
 from pieslice.geometry.reading import Reading
-from pieslice.groundroll.filter import GroundRoll
-from pieslice.io.picks import load_picks, save_picks
-from pieslice.io.recipes import load_recipe, save_recipe
-from pieslice.poststack.fk3d import FK3D
-from pieslice.poststack.median import Median
-from pieslice.poststack.short import Enhance, Regional
-from pieslice.poststack.smooth import Smooth
-from pieslice.recipe import Recipe
+from pieslice.model.data import Cube, Gather
+from pieslice.model.errors import PiesliceError, SettingError
+from pieslice.stored.recipes import load_recipe, save_recipe
 from pieslice.version import __version__
 
 __all__ = [

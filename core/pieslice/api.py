@@ -9,22 +9,24 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pieslice import chain
-from pieslice.arrays import Array, box_of
 from pieslice.batch.export import Destination
 from pieslice.batch.export import export as export_survey
-from pieslice.data import Cube, Gather
-from pieslice.errors import PiesliceError, SettingError
-from pieslice.filter import Filter
-from pieslice.fk.filter import FK
-from pieslice.fk.spectra import Spectra, spectra_of, whole_transform
-from pieslice.fk.suggest import propose
-from pieslice.geometry.reader import Block
+from pieslice.filters import chain
+from pieslice.filters.base import Filter, about
+from pieslice.filters.fk.filter import FK
+from pieslice.filters.fk.spectra import Spectra, spectra_of, whole_transform
+from pieslice.filters.fk.suggest import propose
+from pieslice.filters.recipe import Recipe, as_filters
+from pieslice.formats.opening import Paths, open_source
 from pieslice.geometry.reading import Reading
 from pieslice.geometry.survey import survey_of
-from pieslice.io.formats import Paths, open_source
-from pieslice.recipe import Recipe, as_filters
-from pieslice.work import Work, thread_count
+from pieslice.model.arrays import Array, box_of
+from pieslice.model.block import Block
+from pieslice.model.data import Cube, Gather
+from pieslice.model.errors import PiesliceError, SettingError
+from pieslice.model.work import Work, thread_count
+from pieslice.stored import picks
+from pieslice.stored.steering import read_dips
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +68,7 @@ def apply(
         return _applied(steps, data, data.samples.shape, policy, threads)
     if dt is None:
         raise SettingError("An array needs its sample interval: give dt, in seconds.")
-    stacked = np.ndim(data) == 3 or any("gathers" not in step._kinds for step in steps)
+    stacked = np.ndim(data) == 3 or any("gathers" not in about(step).kinds for step in steps)
     return _applied(
         steps, (Cube if stacked else Gather)(data, dt=dt, dx=dx), np.shape(data), policy, threads
     )
@@ -82,9 +84,12 @@ def _applied(
     kind = "gathers" if isinstance(data, Gather) else "cube" if len(data.samples) > 1 else "section"
     chain.require_kind(steps, kind)
     work = Work(thread_count(threads))
-    before = chain.mended(data, policy)
+    raw = data if isinstance(data, Gather) else Block(data)
+    if isinstance(raw, Block):
+        raw.read_dips = read_dips
+    before = chain.mended(raw, policy)
     after = chain.with_bad_values(chain.through(steps, before, work).samples, data.samples, policy)
-    if before is not data:
+    if before is not raw:
         work.warn(chain.bad_values_warning(chain.count_bad(data.samples, data.live), policy))
     removed = chain.difference(before.samples, after)
     return Result(np.array(after).reshape(shape), removed.reshape(shape), tuple(work.warnings))
@@ -103,6 +108,19 @@ def suggest(gather: Gather) -> FK | None:
     return propose(chain.mended(gather, "fix"), FK(), Work())
 
 
+def save_picks(fk: FK, path: str | PathLike[str]) -> None:
+    """Write the polygons, control fans and region of `fk` to a `.corr` file."""
+    picks.save(fk, Path(path))
+
+
+def load_picks(path: str | PathLike[str], onto: FK | None = None) -> FK:
+    """`onto`, or else a default `FK`, with the picks of a `.corr` file in place of its own.
+
+    The file may also be two columns of text, k then f, with a blank line between polygons.
+    """
+    return picks.load(Path(path), onto or FK())
+
+
 class SeismicFile:
     """A SEG-Y, SU or SEG-2 file, or several single-shot files as one line.
 
@@ -113,7 +131,7 @@ class SeismicFile:
         self._survey = survey = survey_of(open_source(paths), reading or Reading(), Work())
         self.kind: Literal["gathers", "section", "cube"] = survey.kind
         self.traces: int = survey.source.count
-        self.samples: int = survey.source.layout.samples
+        self.samples: int = survey.source.length
         self.dt: float = survey.reader.dt
         self.gathers: int = len(survey.index) if survey.kind == "gathers" else 0
         self.warnings: tuple[str, ...] = survey.warnings
@@ -126,8 +144,8 @@ class SeismicFile:
 
     def cube(self) -> Cube:
         """All of a stacked cube or section."""
-        survey = self._survey
-        return survey.reader.cube(Block.of(survey.grid, box_of(survey.shape)))
+        all_ = self._survey.reader.block(self._survey.extent(box_of(self._survey.shape)))
+        return Cube(all_.samples, dt=all_.dt, dx=all_.dx, dy=all_.dy, t0=all_.t0, live=all_.live)
 
 
 def export(

@@ -4,9 +4,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from pieslice import FK3D, Cube, apply
-from pieslice.poststack import convolve, operator3d
-from pieslice.synthetic import hemisphere
-from pieslice.work import Work
+from pieslice.examples import hemisphere
+from pieslice.filters.poststack import convolve, operator3d
+from pieslice.model.block import Block
+from pieslice.model.work import Work
 
 
 def cone_and_two_pass(figure):
@@ -40,7 +41,7 @@ def disc_and_panel(figure):
 
 def weighted_median(figure):
     values, weights = np.array([1, 3, 100, -2, 1, 3, 1]), np.array([2.0, 1, 2])[None, :, None]
-    data = Cube(values[:, None], dt=1)
+    data = Block(Cube(values[:, None], dt=1))
     results = {
         "Input": values,
         "Mean, weights 2, 1, 2": convolve.weighted_mean(data, weights / 5, Work()).ravel()[1:-1],

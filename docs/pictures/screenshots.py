@@ -19,7 +19,7 @@ def tutorial(user):
     user.setting("symmetric").control.click()
     user.settle()
     yield "polygon"
-    user.document.mark_saved(user.document.recipe.filters)
+    user.command("clear_all", "Clear")
     user.window.opening.open_example("aliased-shots")
     user.settle()
     yield "ground-roll"

@@ -92,10 +92,10 @@ def test_fk_flags(flags, fk):
         Median(radius=2, steering="central", keep_faults=True), Smooth(samples=2),
         Smooth(skip=True),
     ],
-    ids=lambda step: step._name,
+    ids=lambda step: step._about.name,
 )  # fmt: skip
 def test_a_filters_settings_survive_the_trip_through_its_flags(step):
-    assert main([step._name, "cube.sgy", "out.npy", *as_words(step)]) == 0
+    assert main([step._about.name, "cube.sgy", "out.npy", *as_words(step)]) == 0
     assert np.array_equal(
         np.load("out.npy").reshape(CUBE.shape), apply(step, CUBE, dt=0.004, dx=25).output
     )
@@ -230,7 +230,7 @@ def test_a_signal_in_mid_write_leaves_the_earlier_output_whole(name, here):
     (here / "out.sgy").write_text("earlier")
     code = f"""
 import os, signal, sys
-from pieslice.io.sinks import Sink
+from pieslice.formats.sinks import Sink
 from pieslice_app.cli import main
 signal.signal(signal.SIGINT, signal.default_int_handler)
 write = Sink.write

@@ -11,7 +11,7 @@ import pytest
 
 import files
 import pieslice
-from pieslice.registry import FILTERS
+from pieslice.filters.registry import FILTERS
 from pieslice_app.cli import main
 from pieslice_app.cli.parser import command_parsers
 

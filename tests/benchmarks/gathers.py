@@ -7,9 +7,10 @@ from pathlib import Path
 import numpy as np
 from measure import FAN_FLAGS, X, big_shot, in_turn, pieslice, python, write_line
 
-from pieslice import FK, Gather, Reading, SeismicFile, apply, chain
-from pieslice.arrays import reuse_freed_memory
-from pieslice.work import Work
+from pieslice import FK, Gather, Reading, SeismicFile, apply
+from pieslice.filters import chain
+from pieslice.model.arrays import reuse_freed_memory
+from pieslice.model.work import Work
 from waves import DT, rms, shot, snr, spread
 
 FAN = FK(v1=100, v2=1300, f1=0, f2=60)

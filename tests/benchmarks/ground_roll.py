@@ -9,7 +9,7 @@ import numpy as np
 from measure import in_turn
 
 from pieslice import FK, Gather, GroundRoll, apply
-from pieslice.arrays import reuse_freed_memory
+from pieslice.model.arrays import reuse_freed_memory
 from waves import FIELD_CONES, aliased_shot, field_shot, over_reflections, shot, snr, spread
 
 DT = 0.004

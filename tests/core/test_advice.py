@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from pieslice import FK, Gather, apply, suggest
-from pieslice.fk import quality
-from pieslice.fk.suggest import propose
-from pieslice.work import Work
+from pieslice.filters.fk.suggest import propose
+from pieslice.model.work import Work
+from pieslice.preview import quality
 from waves import DT, noise, shot, snr, spread
 
 

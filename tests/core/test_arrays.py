@@ -5,7 +5,7 @@ import scipy.fft
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pieslice.arrays import as_slice, fast_length, low_quantile, row_chunks
+from pieslice.model.arrays import as_slice, fast_length, low_quantile, row_chunks
 
 in_order = st.builds(range, st.integers(-3, 19), st.integers(-3, 19), st.sampled_from([1, -1]))
 

@@ -26,7 +26,7 @@ from pieslice import (
     load_recipe,
 )  # fmt: skip
 from pieslice.batch import blocks, tasks
-from pieslice.io import sinks
+from pieslice.formats import sinks
 from waves import DT, faulted, noise, rms
 
 X = 5.0 * np.arange(1, 25)
@@ -216,7 +216,7 @@ def test_spectral_filters_in_blocks_stay_within_the_stated_error(method, tmp_pat
 @pytest.mark.parametrize(
     "step",
     [Median(radius=2), FK3D(), FK3D(method="mean"), Smooth(), Enhance(), FK()],
-    ids=lambda step: step._name,
+    ids=lambda step: step._about.name,
 )
 def test_a_cube_goes_through_within_its_memory_budget(step, tmp_path):
     path = files.cube(tmp_path / "a.sgy", noise(150, 150, 200))

@@ -18,15 +18,15 @@ from pieslice import (
     export,
     suggest,
 )
+from pieslice.formats.opening import open_source
 from pieslice.geometry.survey import survey_of
-from pieslice.io.formats import open_source
-from pieslice.work import Work
+from pieslice.model.work import Work
 from waves import rms
 
 
 def every_sample(path):
     source = open_source(path)
-    return source.layout.decode(source.records(np.arange(source.count)))
+    return source.read(np.arange(source.count))[0]
 
 
 def test_every_file_opens_as_its_index_says_and_converts(field_data, tmp_path):

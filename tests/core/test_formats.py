@@ -11,7 +11,7 @@ from hypothesis.extra.numpy import arrays
 
 import files
 from pieslice import PiesliceError, Reading, SeismicFile, export
-from pieslice.io import samples
+from pieslice.formats import samples
 from waves import noise
 
 DATA = np.random.default_rng(0).integers(1, 100, (6, 40)).astype("f4")

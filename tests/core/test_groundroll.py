@@ -17,9 +17,9 @@ from pieslice import (
     apply,
     export,
 )
-from pieslice.groundroll import moveout, tiles
-from pieslice.groundroll.windows import Line, Model, sweep, windows_of
-from pieslice.work import Work
+from pieslice.filters.groundroll import moveout, tiles
+from pieslice.filters.groundroll.windows import Line, Model, sweep, windows_of
+from pieslice.model.work import Work
 from waves import (
     FIELD_CONES,
     aliased_shot,

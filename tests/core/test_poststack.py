@@ -9,12 +9,13 @@ from hypothesis import strategies as st
 from scipy import ndimage, special
 
 from pieslice import FK3D, Cube, Enhance, Gather, Median, PiesliceError, Regional, Smooth, apply
-from pieslice.poststack import convolve, design, operator3d
-from pieslice.poststack.disc import disc_points
-from pieslice.poststack.median import Dips
-from pieslice.poststack.network import median_network
-from pieslice.synthetic import hemisphere
-from pieslice.work import Work
+from pieslice.examples import hemisphere
+from pieslice.filters.poststack import convolve, design, operator3d
+from pieslice.filters.poststack.disc import disc_points
+from pieslice.filters.poststack.median import Dips
+from pieslice.filters.poststack.network import median_network
+from pieslice.model.block import Block
+from pieslice.model.work import Work
 from waves import dipping, faulted, noise, rms, snr, wavelet
 
 DT = 0.004
@@ -121,7 +122,7 @@ def test_the_design_spectrum_finds_a_wave():
 
 
 def test_the_papers_weighted_median():
-    data = Cube(np.array([1, 3, 100, -2, 1, 3, 1])[:, None], dt=1)
+    data = Block(Cube(np.array([1, 3, 100, -2, 1, 3, 1])[:, None], dt=1))
     assert convolve.weighted_median(data, np.array([2.0, 1, 2])[None, :, None], Work()).ravel()[
         1:-1
     ].tolist() == [3, 3, 1, 1, 1]
@@ -134,7 +135,7 @@ def test_the_signed_weighted_median_equals_repeating_and_sorting(seed):
         (rng.standard_cauchy((3, 3, 21)).round(seed % 3) + 0.25).astype("f4"),
         rng.integers(-3, 4, (3, 3, 3)),
     )
-    output = convolve.weighted_median(Cube(data, dt=1), operator.astype(float), Work())
+    output = convolve.weighted_median(Block(Cube(data, dt=1)), operator.astype(float), Work())
     for t in range(1, 20):
         repeated = np.sort(
             np.repeat(
@@ -146,7 +147,7 @@ def test_the_signed_weighted_median_equals_repeating_and_sorting(seed):
 
 def test_the_mean_is_a_plain_correlation():
     data, operator = noise(8, 9, 30), noise(3, 5, 7, seed=1)
-    output = convolve.weighted_mean(Cube(data, dt=1), operator, Work())
+    output = convolve.weighted_mean(Block(Cube(data, dt=1)), operator, Work())
     assert np.allclose(
         output[1:-1, 2:-2], ndimage.correlate(data, operator, mode="nearest")[1:-1, 2:-2], atol=1e-4
     )
@@ -246,7 +247,7 @@ def test_unsteered_it_is_scipys_median(radius, gate):
 def test_dips_are_found_through_spikes(dip, azimuth):
     data = dipping(dip, azimuth)
     data += 1000 * (np.random.default_rng(0).random(data.shape) < 0.002)
-    found = Dips()._on_cube(Cube(data, dt=DT), Work())[:, 10, 10, 62]
+    found = Dips()._on_cube(Block(Cube(data, dt=DT)), Work())[:, 10, 10, 62]
     assert found == pytest.approx(dip * np.array([np.cos(azimuth), np.sin(azimuth)]), abs=0.3)
 
 

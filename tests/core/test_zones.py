@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pieslice import FK, Fan, Gather, Polygon, apply, spectra
-from pieslice.fk.controls import polygons_at
-from pieslice.fk.sampling import Sampling
-from pieslice.geometry.spread import Panel
+from pieslice.filters.fk.sampling import Sampling
+from pieslice.filters.zones.controls import polygons_at
+from pieslice.model.spread import Panel
 from waves import DT, noise
 
 GATHER = Gather(noise(200, 1000), dt=DT, dx=5)

@@ -4,15 +4,21 @@ import json
 from argparse import Namespace
 from typing import Any
 
-from pieslice import FK, Gather, SettingError, chain
-from pieslice.arrays import box_of
-from pieslice.fk.suggest import propose
-from pieslice.fk.zones import FAN_LIMITS
-from pieslice.geometry.reader import Block
-from pieslice.geometry.summary import gather_warnings, spacing_text, survey_lines
+from pieslice import Gather, SettingError
+from pieslice.filters import chain
+from pieslice.filters.registry import FIRST, face_of
+from pieslice.filters.zones.shapes import FAN_LIMITS
+from pieslice.formats.opening import open_source
+from pieslice.geometry.summary import (
+    gather_warnings,
+    placement_warnings,
+    spacing_text,
+    survey_lines,
+)
 from pieslice.geometry.survey import Survey, survey_of
-from pieslice.io.formats import open_source
-from pieslice.work import Work, cores
+from pieslice.model.arrays import box_of
+from pieslice.model.settings import values_of
+from pieslice.model.work import Work, cores
 from pieslice_app.cli.process import reading_of, warn
 
 _GATHERS_LOOKED_AT = 5
@@ -37,7 +43,7 @@ def info(arguments: Namespace) -> None:
         facts = {
             "format": survey.source.format,
             "traces": survey.source.count,
-            "samples": survey.source.layout.samples,
+            "samples": survey.source.length,
             "dt": survey.reader.dt,
             "kind": survey.kind,
             "gathers": len(survey.index) if survey.kind == "gathers" else survey.shape[0],
@@ -55,16 +61,17 @@ def suggest(arguments: Namespace) -> None:
     """`pieslice suggest`."""
     survey, work = _survey(arguments), Work(cores())
     gather = chain.mended(_chosen(survey, arguments.gather), survey.reader.reading.bad_values)
-    fk = propose(gather, FK(), work)
-    warn([*survey.warnings, *gather._placement.warnings, *work.warnings])
-    fan: dict[str, Any] = {name: getattr(fk, name, None) for name in (*FAN_LIMITS, "side")}
+    found = face_of(FIRST["gathers"]).suggestion(gather, work) or {}
+    warn([*survey.warnings, *placement_warnings(gather), *work.warnings])
+    fan: dict[str, Any] = {name: found.get(name) for name in (*FAN_LIMITS, "side")}
     if arguments.json:
         print(json.dumps(fan, indent=2))
-    elif fk is None:
+    elif not found:
         print("No slow linear noise was found.")
     else:
-        top = f" --fmax {fk.fmax:g}" if fk.fmax != FK().fmax else ""
-        print(f"--v1 {fk.v1:g} --v2 {fk.v2:g} --f1 {fk.f1:g} --f2 {fk.f2:g} --side {fk.side}{top}")
+        raised = found["fmax"] != values_of(FIRST["gathers"])["fmax"]
+        limits = " ".join(f"--{name} {fan[name]:g}" for name in FAN_LIMITS)
+        print(f"{limits} --side {fan['side']}" + f" --fmax {found['fmax']:g}" * raised)
 
 
 def _chosen(survey: Survey, number: int | None) -> Gather:
@@ -76,5 +83,5 @@ def _chosen(survey: Survey, number: int | None) -> Gather:
         full = (survey.index.sizes >= survey.index.sizes.max() / 2).nonzero()[0]
         return survey.gather(int(full[len(full) // 2]) if number is None else number - 1)
     row = count // 2 if number is None else number - 1
-    block = Block.of(survey.grid, (slice(row, row + 1), *box_of(survey.shape)[1:]))
-    return FK()._line_of(survey.reader.cube(block), 0)
+    extent = survey.extent((slice(row, row + 1), *box_of(survey.shape)[1:]))
+    return survey.reader.block(extent).line(0, 0)

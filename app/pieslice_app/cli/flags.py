@@ -4,8 +4,8 @@ import argparse
 from collections.abc import Callable
 from typing import Any
 
-from pieslice.errors import SettingError
-from pieslice.settings import Settings, Spec, applies, specs
+from pieslice.model.errors import SettingError
+from pieslice.model.settings import Settings, Spec, applies, specs
 
 _PLACEHOLDERS = {
     "m/s": "V",

@@ -7,9 +7,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NoReturn
 
-from pieslice import FK, Reading, SettingError, __version__
-from pieslice.poststack.median import Dips
-from pieslice.registry import FILTERS
+from pieslice import Reading, SettingError, __version__
+from pieslice.filters.base import about
+from pieslice.filters.registry import FILTERS, STEERING, face_of
 from pieslice_app.cli import describe, process
 from pieslice_app.cli.flags import add_flags
 
@@ -94,10 +94,10 @@ def command_parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.Argum
     _add_writing(command("convert", "write a file in another format, unfiltered", process.convert))
 
     for name, kind in FILTERS.items():
-        parser = command(name, kind._summary, partial(process.one_filter, kind))
+        parser = command(name, about(kind).summary, partial(process.one_filter, kind))
         group = parser.add_argument_group("filter")
         add_flags(group, kind)
-        if kind is FK:
+        if face_of(kind()).picks:
             group.add_argument(
                 "--picks",
                 metavar="FILE",
@@ -109,8 +109,8 @@ def command_parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.Argum
             )
         _add_writing(parser)
 
-    parser = command(Dips._name, Dips._summary, process.dips)
-    add_flags(parser, Dips, without=("skip",))
+    parser = command(about(STEERING).name, about(STEERING).summary, process.dips)
+    add_flags(parser, STEERING, without=("skip",))
     _add_writing(parser, traces=False)
     parser = command("run", "run the filters of a recipe", process.run)
     parser.add_argument(

@@ -7,18 +7,20 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from pieslice import FK, Filter, PiesliceError, Reading, SettingError, load_picks, load_recipe
+from pieslice import Filter, PiesliceError, Reading, SettingError, load_recipe
 from pieslice.batch.export import Destination, export
-from pieslice.errors import writing
-from pieslice.fk.zones import FAN_LIMITS
+from pieslice.examples import EXAMPLES
+from pieslice.examples import example as example_source
+from pieslice.filters.base import about
+from pieslice.filters.registry import STEERING, face_of
+from pieslice.filters.zones.shapes import FAN_LIMITS
+from pieslice.formats.opening import open_source
 from pieslice.geometry.survey import survey_of
-from pieslice.io.formats import open_source
-from pieslice.io.picks import load_protection
-from pieslice.poststack.median import Dips
-from pieslice.synthetic import EXAMPLES
-from pieslice.synthetic import example as example_source
-from pieslice.work import Work, thread_count
-from pieslice_app.cli.flags import given
+from pieslice.model.errors import writing
+from pieslice.model.settings import applies, specs, values_of
+from pieslice.model.work import Work, thread_count
+from pieslice.stored import picks
+from pieslice_app.cli.flags import flag_of, given
 
 
 def reading_of(arguments: Namespace, base: Reading | None = None) -> Reading:
@@ -40,40 +42,42 @@ def convert(arguments: Namespace) -> None:
 def one_filter(kind: type[Filter], arguments: Namespace) -> None:
     """`pieslice fk`, and every other command that is a filter."""
     values = given(arguments, kind)
-    if len(clash := [f"--{name}" for name in kind._either if name in values]) > 1:
+    if len(clash := [f"--{name}" for name in about(kind).either if name in values]) > 1:
         raise SettingError(f"Give {' or '.join(clash)}, not both.")
     step, reading = kind(**values), reading_of(arguments)
-    if isinstance(step, FK):
+    if face_of(step).picks:
         read = tuple(path for path in (arguments.picks, arguments.protect) if path)
         _export(arguments, [_with_picks(step, arguments, set(values))], reading, read)
     else:
         _export(arguments, [step], reading)
 
 
-def _with_picks(fk: FK, arguments: Namespace, flags: set[str]) -> FK:
+def _with_picks(step: Filter, arguments: Namespace, flags: set[str]) -> Filter:
     if arguments.picks:
         if clash := sorted(flags.intersection(FAN_LIMITS)):
             raise SettingError(
                 f"--picks takes the place of the fan. Give it or --{clash[0]}, not both."
             )
-        fk = load_picks(arguments.picks, fk)
-        if not (fk.polygons or fk.fans):
-            raise PiesliceError(
-                f"{arguments.picks.name} holds no mute polygon and no fan. "
-                "For its protect polygons, use --protect."
-            )
-    unused = {"fan": {"symmetric"}, "polygon": {"side", "wrap_aliased"}}[fk.mode or "fan"] & flags
-    if unused and not (fk.mode == "fan" and fk.side == "symmetric"):
+        step = picks.load(arguments.picks, step)
+    picked = picks.picks_of(step)
+    if arguments.picks and not (picked.polygons or picked.fans):
+        raise PiesliceError(
+            f"{arguments.picks.name} holds no mute polygon and no fan. "
+            "For its protect polygons, use --protect."
+        )
+    unused = [s for name, s in specs(type(step)).items() if name in flags and not applies(step, s)]
+    # --symmetric does no harm to a fan that is so anyway.
+    if unused and not (picked.mode == "fan" and values_of(step)["side"] == "symmetric"):
         raise SettingError(
-            f"--{min(unused).replace('_', '-')} does not apply to a {fk.mode}. "
+            f"{flag_of(unused[0])} does not apply to a {picked.mode}. "
             "A fan takes --side and --wrap-aliased, and polygons take --symmetric."
         )
-    return load_protection(arguments.protect, fk) if arguments.protect else fk
+    return picks.load_protection(arguments.protect, step) if arguments.protect else step
 
 
 def dips(arguments: Namespace) -> None:
     """`pieslice dips`."""
-    _export(arguments, (), reading_of(arguments), steering=Dips(**given(arguments, Dips)))
+    _export(arguments, (), reading_of(arguments), steering=STEERING(**given(arguments, STEERING)))
 
 
 def run(arguments: Namespace) -> None:
@@ -101,7 +105,7 @@ def _export(
     filters: Sequence[Filter],
     reading: Reading,
     also_read: tuple[Path, ...] = (),
-    steering: Dips | None = None,
+    steering: Filter | None = None,
 ) -> None:
     to = Destination(
         output=arguments.output,

@@ -1,1 +1,1 @@
-"""The window. `document.py` is its state, `preview/` what is computed from that."""
+"""The window. `document.py` is its state, and `live.py` keeps the panes true to that."""

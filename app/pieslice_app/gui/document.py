@@ -1,20 +1,24 @@
 """The window's state, with its undo stack. It needs no widget: widgets show it and edit it."""
 
 from collections import deque
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from pieslice import FK, FK3D, Enhance, Fan, Filter, Reading, Recipe
-from pieslice.fk.zones import FAN_LIMITS
+from pieslice import Filter, Reading, Recipe
+from pieslice.filters.base import about
+from pieslice.filters.face import Face
+from pieslice.filters.registry import FIRST, face_of
+from pieslice.filters.zones.picks import Picks
 from pieslice.geometry.survey import Survey
-from pieslice.io import picks
-from pieslice_app.gui.preview.request import Cut, View, Window
+from pieslice.model.pictures import Window
+from pieslice.preview.request import Cut, View
+from pieslice_app.gui.saved import Saved, picks_in
 
 _UNDO_STEPS = 500
-_FIRST_FILTER: dict[str, Filter] = {"gathers": FK(), "section": Enhance(), "cube": FK3D()}
 
 
 @dataclass(frozen=True)
@@ -38,13 +42,11 @@ class Document(QObject):
         self.survey: Survey | None = None
         self.view = View()
         self.window: Window | None = None
-        self.picks_file: tuple[Path, Filter] | None = None
-        """The `.corr` file last saved or loaded, and the filter whose picks it holds."""
-        self._state = _State(Recipe([FK()]), 0)
+        self.saved = Saved()
+        self._state = _State(Recipe([FIRST["gathers"]]), 0)
         self._undo: deque[_State] = deque(maxlen=_UNDO_STEPS)
         self._redo: list[_State] = []
         self._gesture_start: _State | None = None
-        self._safe_picks: list[dict[str, Any]] = []
         self._untouched: Recipe | None = self._state.recipe
 
     # What there is
@@ -65,9 +67,14 @@ class Document(QObject):
         return self.recipe.filters[self.current]
 
     @property
-    def fk(self) -> FK | None:
-        """That filter, if it is the F-K filter, with its fan as on the visible gather."""
-        return self.step._at(self.number) if isinstance(self.step, FK) else None
+    def face(self) -> Face[Filter]:
+        """That filter, on the visible gather."""
+        return face_of(self.step, self.number)
+
+    @property
+    def picks(self) -> Picks | None:
+        """Its picks, if it takes any."""
+        return self.face.picks
 
     @property
     def in_depth(self) -> bool:
@@ -102,10 +109,7 @@ class Document(QObject):
     @property
     def controls(self) -> set[int]:
         """The gathers on which the current zone is set."""
-        if not (fk := self.fk):
-            return set()
-        zones = (*(fk.polygons if fk.mode == "polygon" else fk.fans), *fk.protect)
-        return {zone.gather for zone in zones if zone.gather is not None}
+        return self.picks.control_gathers if self.picks else set()
 
     @property
     def in_gesture(self) -> bool:
@@ -117,9 +121,9 @@ class Document(QObject):
     def open(self, survey: Survey, filters: tuple[Filter, ...] = ()) -> None:
         """Show another survey. Unless `filters` are given, those that suit it stay."""
         kept = [] if self.recipe == self._untouched else self.recipe.filters
-        suited = filters or [step for step in kept if survey.kind in step._kinds]
-        recipe = Recipe(suited or [_FIRST_FILTER[survey.kind]], survey.reader.reading)
-        self._untouched = None if suited and (not filters or _picks_of(filters)) else recipe
+        suited = filters or [step for step in kept if survey.kind in about(step).kinds]
+        recipe = Recipe(suited or [FIRST[survey.kind]], survey.reader.reading)
+        self._untouched = None if suited and (not filters or picks_in(filters)) else recipe
         self._state, self._gesture_start = _State(recipe, 0), None
         self._undo.clear()
         self._redo.clear()
@@ -166,14 +170,12 @@ class Document(QObject):
     # Edits. Each is one undo step, unless a gesture joins several.
 
     def edit(self, **values: Any) -> None:
-        """Change the current filter's settings. A bad one raises, and nothing changes.
+        """Change the current filter's settings. A bad one raises, and nothing changes."""
+        self.set_step(self.face.edited(values))
 
-        Once a fan is set on a control gather, a change of the fan is set on the visible one.
-        """
-        if (fk := self.fk) and fk.fans and "fans" not in values and values.keys() & FAN_LIMITS:
-            self.set_step(pinned(replace(fk, **values), self.number))
-        else:
-            self.set_step(replace(self.step, **values))
+    def set_picks(self, picks: Picks) -> None:
+        """Change its picks."""
+        self.set_step(self.face.with_picks(picks))
 
     def set_step(self, step: Filter) -> None:
         """Put `step` in the current filter's place."""
@@ -191,7 +193,8 @@ class Document(QObject):
 
     def set_recipe(self, recipe: Recipe) -> None:
         """Take a whole recipe. One with no filter gets a skipped one, to have something to edit."""
-        self._commit(_State(replace(recipe, filters=recipe.filters or [FK(skip=True)]), 0))
+        filters = recipe.filters or [replace(FIRST["gathers"], skip=True)]
+        self._commit(_State(replace(recipe, filters=filters), 0))
 
     def select(self, current: int) -> None:
         """Edit another filter of the chain."""
@@ -253,21 +256,9 @@ class Document(QObject):
     @property
     def has_unsaved_picks(self) -> bool:
         """Whether closing now would lose picks."""
-        return any(found not in self._safe_picks for found in _picks_of(self.recipe.filters))
+        return not all(map(self.saved.file_of, picks_in(self.recipe.filters)))
 
-    def mark_saved(self, filters: Any) -> None:
+    def mark_saved(self, path: Path, filters: Sequence[Filter], *, is_recipe: bool = True) -> None:
         """Note that the picks of these filters are in a file."""
-        self._safe_picks = [*_picks_of(filters), *self._safe_picks][:20]
+        self.saved.note(path, filters, is_recipe=is_recipe)
         self.changed.emit()
-
-
-def pinned(fk: FK, number: int) -> FK:
-    """`fk` with its fan set on one control gather."""
-    fan = Fan(**{name: getattr(fk, name) for name in FAN_LIMITS}, gather=number)
-    return replace(fk, fans=[*(other for other in fk.fans if other.gather != number), fan])
-
-
-def _picks_of(filters: Any) -> list[dict[str, Any]]:
-    return [
-        picks.to_entries(step) for step in filters if isinstance(step, FK) and picks.has_picks(step)
-    ]

@@ -6,12 +6,12 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from pieslice.errors import CancelledError
-from pieslice.work import cores
+from pieslice.model.errors import CancelledError
+from pieslice.model.work import cores
+from pieslice.preview.previewer import Previewer, analysis_key
+from pieslice.preview.request import Frame, Request
 from pieslice_app.gui.document import Document
 from pieslice_app.gui.panes.workspace import Workspace
-from pieslice_app.gui.preview.previewer import Previewer, transform_key
-from pieslice_app.gui.preview.request import Frame, Request
 from pieslice_app.gui.worker import Worker
 
 _INPUT_ALONE_AFTER_MS = 150
@@ -60,10 +60,8 @@ class LivePreview(QObject):
         if request == before:
             return
         self.request = request
-        # A forward transform that is under way is needed by this request too.
-        shared = (
-            before and transform_key(request) and transform_key(request) == transform_key(before)
-        )
+        # An analysis that is under way is needed by this request too.
+        shared = before and analysis_key(request) and analysis_key(request) == analysis_key(before)
         self.worker.submit(
             partial(self._previewer.frame, request),
             threads=self.threads,

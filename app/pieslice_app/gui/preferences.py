@@ -9,7 +9,8 @@ from typing import Any
 from PySide6.QtCore import QSettings
 
 from pieslice import SettingError
-from pieslice_app.gui.preview.request import Display
+from pieslice.model.settings import values_of
+from pieslice.preview.request import Display
 from pieslice_app.log import home
 
 VERSION = 1
@@ -59,7 +60,7 @@ class Preferences:
 
     @display.setter
     def display(self, display: Display) -> None:
-        self.set("display", display._to_dict())
+        self.set("display", values_of(display))
 
     @property
     def recent(self) -> list[list[Path]]:

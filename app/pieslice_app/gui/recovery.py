@@ -9,9 +9,9 @@ from PySide6.QtCore import QLockFile, QObject
 from PySide6.QtWidgets import QWidget
 
 from pieslice import PiesliceError, Recipe
-from pieslice.errors import writing
-from pieslice.io.atomic import write_text
-from pieslice.io.recipes import load_with_notes, recipe_text
+from pieslice.formats.atomic import write_text
+from pieslice.model.errors import writing
+from pieslice.stored.recipes import load_with_notes, recipe_text
 from pieslice_app.gui import dialogs
 from pieslice_app.gui.document import Document
 from pieslice_app.gui.worker import Worker

@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPainter, QPalette, QP
 from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QApplication
 
-from pieslice.arrays import Array
+from pieslice.model.arrays import Array
 from pieslice_resources import COLOUR_MAPS, THEMES, icon_svg
 
 Colours = dict[str, str]

@@ -1,6 +1,6 @@
 """Labels follow the vertical axis: in depth data, what counts as a second is a kilometre."""
 
-from pieslice import arrays
+from pieslice.model import arrays
 
 _IN_DEPTH = {
     "s": "km", "ms": "m", "Hz": "1/km", "m/s": "m/km", "ms/trace": "m/trace",

@@ -7,10 +7,11 @@ from pathlib import Path
 from PySide6.QtGui import QActionGroup, QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QVBoxLayout, QWidget
 
-from pieslice import Filter, Median, PiesliceError, Reading
-from pieslice.errors import CancelledError, NoSpacingError
+from pieslice import Filter, PiesliceError, Reading
+from pieslice.examples import EXAMPLES
 from pieslice.geometry.summary import spacing_text
-from pieslice.synthetic import EXAMPLES
+from pieslice.model.errors import CancelledError, NoSpacingError
+from pieslice.preview.request import Frame
 from pieslice_app import log
 from pieslice_app.gui import dialogs, menus
 from pieslice_app.gui.commands import help as help_pages
@@ -29,7 +30,6 @@ from pieslice_app.gui.panels.side import SidePanel
 from pieslice_app.gui.panels.status import StatusBar
 from pieslice_app.gui.panes.workspace import Workspace
 from pieslice_app.gui.preferences import Preferences
-from pieslice_app.gui.preview.request import Frame
 from pieslice_app.gui.recovery import Recovery
 from pieslice_app.gui.theme import apply_theme, colours_of, icon
 
@@ -221,12 +221,12 @@ class Window(QMainWindow):
         self.banner.tell("command", "error", text)
 
     def _refresh_actions(self) -> None:
-        document, tools, fk = self.document, self.workspace.tools, self.document.fk
+        document, tools, picks = self.document, self.workspace.tools, self.document.picks
         possible = {
             "": True,
             "data": document.survey is not None,
-            "fk": bool(fk and document.survey),
-            "median": isinstance(document.step, Median),
+            "picks": bool(picks and document.survey),
+            "steering": document.face.steering is not None,
             "undo": document.can_undo,
             "redo": document.can_redo,
             "previous": document.view.index > 0,
@@ -235,7 +235,7 @@ class Window(QMainWindow):
         }
         for name, action in self.commands.items():
             action.setEnabled(possible[COMMANDS[name].needs])
-        in_hand = (fk and ("protect" if tools.protecting else fk.mode)), tools.on_gather
+        in_hand = (picks and ("protect" if tools.protecting else picks.mode)), tools.on_gather
         for tool in ("fan", "polygon", "protect", "ruler", "window", "region"):
             self.commands[tool].setChecked(tool in in_hand and self.commands[tool].isEnabled())
         self.setWindowModified(document.has_unsaved_picks)
@@ -277,6 +277,7 @@ class Window(QMainWindow):
             if asking and self._asked_for_spacing is not survey.source:
                 self._asked_for_spacing = survey.source
                 self.side.ask_for_spacing()
+            self.side.chain.show_found(frame.pictures.found)
         self._refresh_actions()
         self._list_headers()
 
@@ -315,7 +316,7 @@ class Window(QMainWindow):
         answer = dialogs.ask(self, "The picks are not saved.", "Save…", "Discard")
         if answer != "Save…":
             return bool(answer)
-        alone = self.document.fk and len(self.document.recipe.filters) == 1
+        alone = self.document.picks and len(self.document.recipe.filters) == 1
         return bool(self._guarded(self.picking.save if alone else self.exporting.save_recipe))
 
     def shut_down(self, *, keep_picks: bool = False) -> None:

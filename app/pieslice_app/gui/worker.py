@@ -7,8 +7,8 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Qt, Signal
 
-from pieslice.errors import CancelledError
-from pieslice.work import Work
+from pieslice.model.errors import CancelledError
+from pieslice.model.work import Work
 
 Job = Callable[[Work, Callable[[Any], None]], Any]
 """Takes its work, and a function to which it may hand early results."""

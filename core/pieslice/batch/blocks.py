@@ -8,15 +8,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise, product
 
-from pieslice import chain
-from pieslice.arrays import Array, Box, box_of
-from pieslice.data import Cube
-from pieslice.errors import PiesliceError
-from pieslice.filter import Filter
-from pieslice.geometry.reader import Block, Reader
+from pieslice.filters import chain
+from pieslice.filters.base import Filter
+from pieslice.geometry.reader import Reader
 from pieslice.geometry.survey import Survey
-from pieslice.poststack.median import Dips
-from pieslice.work import Work
+from pieslice.model.arrays import Array, Box, box_of
+from pieslice.model.block import Block, Extent
+from pieslice.model.errors import PiesliceError
+from pieslice.model.work import Work
+from pieslice.stored.steering import read_dips
 
 _HELD_BY_CHAIN = 1.5
 """Copies of a block beside the filter's own: the input, and pieces on their way to the file."""
@@ -29,7 +29,7 @@ _ROOMY_SAMPLES = 2**24
 class Piece:
     """A block to read, and the core of it that is kept."""
 
-    block: Block
+    extent: Extent
     core: Box
     """In the whole cube."""
 
@@ -38,20 +38,21 @@ class Piece:
         """The core, within the block."""
         rows, columns, times = (
             slice(cut.start - at, cut.stop - at)
-            for cut, at in zip(self.core, self.block.corner, strict=True)
+            for cut, at in zip(self.core, self.extent.corner, strict=True)
         )
         return rows, columns, times
 
     def filtered(
-        self, reader: Reader, filters: Sequence[Filter], dips: Dips | None, work: Work
-    ) -> tuple[Cube, Cube, Array]:
+        self, reader: Reader, filters: Sequence[Filter], dips: Filter | None, work: Work
+    ) -> tuple[Block, Block, Array]:
         """The block as read, as mended, and its filtered samples or with `dips` their dips.
 
         Only the core of the result is right.
         """
-        raw = reader.cube(self.block)
+        raw = reader.block(self.extent)
+        raw.read_dips = read_dips
         margin = dips._reach(raw.dt) if dips else (0, 0, 0)
-        raw._wanted = chain.grown(self.inner, margin, raw.samples.shape)
+        raw.wanted = chain.grown(self.inner, margin, raw.samples.shape)
         mended = chain.mended(raw, reader.reading.bad_values)
         result = chain.through(filters, mended, work)
         return raw, mended, dips._on_cube(chain.silenced(result), work) if dips else result.samples
@@ -98,7 +99,7 @@ def plan(survey: Survey, filters: Sequence[Filter], wanted: Box) -> list[Piece]:
     ]
     cores = [(rows, columns, box[2]) for rows, columns in product(*cuts)]
     return [
-        Piece(Block.of(survey.grid, chain.grown(core, margin, shape)), core)
+        Piece(survey.extent(chain.grown(core, margin, shape)), core)
         for core in cores
         if overlap(core, wanted)
     ]

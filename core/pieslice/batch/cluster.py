@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from pieslice.batch.tasks import Job, Outcome, Task
-from pieslice.errors import PiesliceError
+from pieslice.model.errors import PiesliceError
+from pieslice.model.work import Work
 from pieslice.version import __version__
-from pieslice.work import Work
 
 CONNECT_SECONDS = 8
 WORKER_SECONDS = 60

@@ -5,21 +5,20 @@ from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from pieslice import chain
-from pieslice.arrays import box_of, reuse_freed_memory
 from pieslice.batch import blocks
 from pieslice.batch.tasks import Job, Outcome, Task, tasks_of
-from pieslice.errors import PiesliceError, SettingError, writing
-from pieslice.filter import Filter
+from pieslice.filters import chain
+from pieslice.filters.base import Filter
+from pieslice.filters.recipe import Recipe
+from pieslice.formats.atomic import check_targets, replacing
+from pieslice.formats.sinks import format_of, in_feet, sink_for
 from pieslice.geometry.survey import Survey
-from pieslice.io.atomic import check_targets, replacing
-from pieslice.io.recipes import anchored, load_with_notes, recipe_text
-from pieslice.io.sinks import format_of, sink_for
-from pieslice.io.steering import steering_sink
-from pieslice.poststack.median import Dips
-from pieslice.recipe import Recipe
+from pieslice.model.arrays import box_of, reuse_freed_memory
+from pieslice.model.errors import PiesliceError, SettingError, writing
+from pieslice.model.work import Work, summed_up
+from pieslice.stored.recipes import anchored, load_with_notes, recipe_text
+from pieslice.stored.steering import steering_sink
 from pieslice.version import __version__
-from pieslice.work import Work, summed_up
 
 _GATHER_MEMORY = 12
 """An F-K filter holds about this many copies of a gather."""
@@ -64,7 +63,11 @@ class Destination:
 
 
 def export(
-    survey: Survey, filters: Sequence[Filter], to: Destination, work: Work, dips: Dips | None = None
+    survey: Survey,
+    filters: Sequence[Filter],
+    to: Destination,
+    work: Work,
+    dips: Filter | None = None,
 ) -> list[str]:
     """Write the filtered survey, or with `dips` its steering cube, and return the warnings.
 
@@ -83,11 +86,9 @@ def export(
     if not to.overwrite and (existing := [path for path in to.in_the_way() if path in targets]):
         raise PiesliceError(f"{existing[0]} exists. Choose another name, or use --overwrite.")
     if dips:
-        sinks = [steering_sink(to.output, survey.source, reader.dt, feet=reader.feet)]
+        sinks = [steering_sink(to.output, survey.source, reader.dt, reader.metres)]
     else:
-        sinks = [
-            sink_for(path, survey.source, count, reader.dt, feet=reader.feet) for path in to.data
-        ]
+        sinks = [sink_for(path, survey.source, count, reader.dt, reader.metres) for path in to.data]
     tasks = tasks_of(survey, steps, to.gathers)
     reuse_freed_memory()
     with replacing(targets) as drafts:
@@ -108,7 +109,7 @@ def export(
                     recipe_text(Recipe(filters, reader.reading), **notes).encode()
                 )
         work.check()
-    if reader.feet and format_of(to.output) == "SU":
+    if in_feet(survey.source, reader.metres) and format_of(to.output) == "SU":
         warnings.append("SU cannot say that its headers are in feet: read it with --unit feet.")
     if not blocks.is_local(steps) and len(blocks.plan(survey, steps, box_of(survey.shape))) > 1:
         warnings.append(
@@ -141,7 +142,7 @@ def _outcomes(
         return
     abreast = 1
     if survey.kind == "gathers" and len(tasks) > 1:
-        largest = int(survey.index.sizes.max()) * survey.source.layout.samples * 4 * _GATHER_MEMORY
+        largest = int(survey.index.sizes.max()) * survey.source.length * 4 * _GATHER_MEMORY
         abreast = max(1, min(work.threads, survey.reader.reading.memory * 2**20 // largest))
     if abreast == 1:  # One at a time, to keep the budget, with the threads inside each.
         for number, task in enumerate(tasks):

@@ -1,23 +1,24 @@
 """The units of an export. Each reads its own traces and writes its own records."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 import numpy as np
 
-from pieslice import chain
-from pieslice.arrays import Array, box_of
 from pieslice.batch import blocks
-from pieslice.data import Cube
-from pieslice.filter import Filter
+from pieslice.filters import chain
+from pieslice.filters.base import Filter
+from pieslice.formats.columns import Columns
+from pieslice.formats.sinks import Sink
 from pieslice.geometry.positions import is_live
 from pieslice.geometry.reader import Reader
 from pieslice.geometry.survey import Survey
-from pieslice.io.sinks import Sink
-from pieslice.io.steering import write_dips
-from pieslice.poststack.median import Dips
-from pieslice.work import Work
+from pieslice.model.arrays import Array, box_of
+from pieslice.model.block import Block
+from pieslice.model.data import Cube
+from pieslice.model.work import Work
+from pieslice.stored.steering import write_dips
 
 _TASK_BYTES = 2 * 2**20
 
@@ -30,19 +31,21 @@ class Job:
     filters: tuple[Filter, ...]
     output: Sink
     difference: Sink | None = None
-    dips: Dips | None = None
+    dips: Filter | None = None
     """If given, the output is the dips of the filtered data."""
 
-    def write(self, places: Array, records: Array, raw: Array, before: Array, after: Array) -> None:
+    def write(
+        self, places: Array, columns: Columns, raw: Array, before: Array, after: Array
+    ) -> None:
         """Write traces: `raw` as read, `before` as they went into the filters, and `after`."""
         kept = chain.with_bad_values(after, raw, self.reader.reading.bad_values)
         same = kept[:, 0] == raw[:, 0]  # Settles nearly every trace; NaN is compared as bits.
         same |= np.isnan(raw[:, 0])
         same[same] = (kept[same].view(np.uint32) == raw[same].view(np.uint32)).all(axis=1)
-        self.output.write(places, self.output.encode(records, kept, same))
+        self.output.write(places, columns, kept, same)
         if self.difference:
             removed = chain.difference(before, kept)
-            self.difference.write(places, self.difference.encode(records, removed))
+            self.difference.write(places, columns, removed)
 
 
 @dataclass
@@ -69,10 +72,10 @@ class _Gathers:
         outcome, policy = Outcome(), job.reader.reading.bad_values
         for number, traces, places in self.members:
             alone = Work(work.threads, work.stop)
-            raw, records = job.reader.gather(traces, number)
+            raw, columns = job.reader.gather(traces, number)
             before = chain.mended(raw, policy)
             after = chain.through(job.filters, before, alone)
-            job.write(places, records, raw.samples, before.samples, after.samples)
+            job.write(places, columns, raw.samples, before.samples, after.samples)
             outcome.warnings += [*raw._placement.warnings, *alone.warnings]
             if before is not raw:
                 outcome.bad_values += chain.count_bad(raw.samples, raw.live)
@@ -85,17 +88,15 @@ class _Unfiltered:
     places: Array
 
     def do(self, job: Job, work: Work) -> Outcome:
-        layout, policy = job.reader.source.layout, job.reader.reading.bad_values
-        records = job.reader.source.records(self.traces)
-        raw = Cube(layout.decode(records), dt=job.reader.dt, live=is_live(layout.headers(records)))
-        raw._traces = self.traces
+        samples, columns = job.reader.source.read(self.traces)
+        policy = job.reader.reading.bad_values
+        raw = Block(Cube(samples, dt=job.reader.dt, live=is_live(columns)))
+        raw.extent = replace(raw.extent, traces=self.traces)
         if job.dips:
-            write_dips(
-                job.output, self.traces, records, np.zeros((2, *raw.samples.shape[1:]), "f4")
-            )
+            write_dips(job.output, self.traces, columns, np.zeros((2, *samples.shape), "f4"))
             return Outcome()
         mended = chain.mended(raw, policy)
-        job.write(self.places, records, raw.samples[0], mended.samples[0], mended.samples[0])
+        job.write(self.places, columns, raw.samples[0], mended.samples[0], mended.samples[0])
         return Outcome(bad_values=0 if mended is raw else chain.count_bad(raw.samples, raw.live))
 
 
@@ -107,16 +108,16 @@ class _Block:
         alone = Work(work.threads, work.stop, work.progress)
         inner = self.piece.inner
         raw, mended, result = self.piece.filtered(job.reader, job.filters, job.dips, alone)
-        traces = raw._traces[inner[:2]]
+        traces = raw.extent.traces[inner[:2]]
         for places in job.reader.pieces(traces):
             work.check()
             rows, columns = np.unravel_index(places, traces.shape)
             at, numbers = (rows + inner[0].start, columns + inner[1].start), traces[rows, columns]
-            records = job.reader.source.records(numbers)
+            _, stored = job.reader.source.read(numbers, slice(0))
             if job.dips:
-                write_dips(job.output, numbers, records, result[:, *at])
+                write_dips(job.output, numbers, stored, result[:, *at])
             else:
-                job.write(numbers, records, raw.samples[at], mended.samples[at], result[at])
+                job.write(numbers, stored, raw.samples[at], mended.samples[at], result[at])
         bad = 0 if mended is raw else chain.count_bad(raw.samples[inner], raw.live[inner[:2]])
         return Outcome(alone.warnings, bad)
 
@@ -131,7 +132,7 @@ def tasks_of(
         if gathers is None
         else np.sort(np.concatenate([survey.index.traces(n) for n in gathers]))
     )
-    per_task = max(1, _TASK_BYTES // survey.source.layout.size)
+    per_task = max(1, _TASK_BYTES // survey.source.trace_bytes)
     if not chain.active(filters):
         return list(_unfiltered(chosen, every[: len(chosen)], per_task))
     if survey.kind != "gathers":

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pieslice.arrays import Array
-from pieslice.io.headers import WORDS, Headers, word_at
+from pieslice.formats.columns import SCALAR_OF, WORDS, Columns, word_at
+from pieslice.model.arrays import Array
 
 _CDP_SORTED = 2
 _NOUNS = {"fldr": "Shot", "ep": "Shot", "source": "Shot", "cdp": "CDP"}
@@ -22,13 +22,19 @@ def pair(first: Array, second: Array) -> Array:
     return (first.astype(np.int64) << 32) + second.astype(np.int64)
 
 
-def key_values(headers: Headers, key: str) -> Array:
+def key_values(columns: Columns, key: str) -> Array:
     """What each trace shares with the rest of its gather."""
     if key == "none":
-        return np.ones(len(headers), np.int64)
+        return np.ones(len(columns), np.int64)
     if key in PAIRED_KEYS:
-        return pair(*(headers[name] for name in PAIRED_KEYS[key]))
-    return (headers[key] if key in WORDS else headers.at(word_at(int(key)))).astype(np.int64)
+        return pair(*(columns.word(name) for name in PAIRED_KEYS[key]))
+    return (_stored(columns, key) if key in WORDS else columns.at(word_at(int(key)))).astype(
+        np.int64
+    )
+
+
+def _stored(columns: Columns, name: str) -> Array:
+    return columns.word(name) if name in SCALAR_OF else columns[name]
 
 
 def distinct_share(*columns: Array) -> float:
@@ -38,20 +44,20 @@ def distinct_share(*columns: Array) -> float:
     return (1 + np.count_nonzero(changes)) / len(order)
 
 
-def choose_key(headers: Headers, sorting: int) -> str:
+def choose_key(columns: Columns, sorting: int) -> str:
     """The key that keeps neighbours in the file together, and repeats no trace in a gather."""
     keys = ["fldr", "cdp", "ep", "source", "bin"]
     if sorting == _CDP_SORTED:
         keys.insert(0, "cdp")
-    values = {key: column for key in keys if (column := key_values(headers, key)).any()}
-    half = len(headers) / 2
+    values = {key: column for key in keys if (column := key_values(columns, key)).any()}
+    half = len(columns) / 2
     together = [key for key, column in values.items() if np.count_nonzero(np.diff(column)) < half]
     grouping = together or [
         key for key, column in values.items() if len(np.unique(column)) <= half / 2
     ]
-    within = [headers["offset"], headers["gx"] - headers["sx"], headers["gy"] - headers["sy"]]
+    within = [columns["offset"], *np.round(columns.point("g") - columns.point("s"), 4).T]
     if not any(np.ptp(column) for column in within):
-        within = [headers["tracf"]]
+        within = [columns["tracf"]]
     shares = {key: distinct_share(values[key], *within) for key in grouping}
     return next((key for key in grouping if shares[key] >= 0.9 * max(shares.values())), "none")
 

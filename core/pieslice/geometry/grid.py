@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pieslice import limits
-from pieslice.arrays import Array, rounded
+from pieslice.formats.columns import Columns
 from pieslice.geometry.positions import map_points
-from pieslice.io.headers import Headers
+from pieslice.model import limits
+from pieslice.model.arrays import Array, rounded
 
 SECTION_WORDS = {"cdp": "CDP", "xline": "Crossline", "iline": "Inline"}
 
@@ -52,28 +52,24 @@ class Grid:
         return Grid(order[None], np.ones(1, int), order + 1, "Trace")
 
     def bin_size(
-        self, headers: Headers, live: Array, metres: float
+        self, columns: Columns, live: Array, metres: float
     ) -> tuple[float | None, float | None]:
         """Metres along an inline and between inlines, from the headers of the first traces."""
-        rows, columns = np.nonzero((self.traces >= 0) & (self.traces < len(headers)))
-        keep = live[self.traces[rows, columns]]
-        rows, columns = rows[keep], columns[keep]
+        rows, places = np.nonzero((self.traces >= 0) & (self.traces < len(columns)))
+        keep = live[self.traces[rows, places]]
+        rows, places = rows[keep], places[keep]
         if len(rows) < 2:
             return None, None
-        chosen = Headers(
-            headers.raw[self.traces[rows, columns]], headers.order, headers.moved, headers.extended
-        )
-        numbers = np.stack([self.inlines[rows], self.crosslines[columns]], axis=1)
+        chosen = columns.take(self.traces[rows, places])
+        numbers = np.stack([self.inlines[rows], self.crosslines[places]], axis=1)
         for prefix in ("cdp", "s", "g"):
-            stored = np.stack([chosen[prefix + "x"], chosen[prefix + "y"]], axis=1)
+            stored = np.stack([chosen.word(prefix + axis) for axis in "xy"], axis=1)
             if (stored == numbers).all() or (stored == numbers[:, ::-1]).all():
                 continue  # The words hold line numbers, not coordinates.
             (points,) = map_points(chosen, (prefix,), metres) or [np.zeros((1, 2))]
             if np.ptp(points, axis=0).any():
                 found = (
-                    _steps(points, rows, columns)
-                    if np.ptp(rows)
-                    else (_step(points, columns), None)
+                    _steps(points, rows, places) if np.ptp(rows) else (_step(points, places), None)
                 )
                 if found[0]:
                     return found

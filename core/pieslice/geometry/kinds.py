@@ -4,9 +4,9 @@ from typing import Literal
 
 import numpy as np
 
-from pieslice.arrays import Array
+from pieslice.formats.columns import TRACE_HEADER, Columns, Place, word_at
 from pieslice.geometry.gathers import choose_key, distinct_share, key_values
-from pieslice.io.headers import TRACE_HEADER, WORDS, Headers, Place, word_at
+from pieslice.model.arrays import Array
 
 Kind = Literal["gathers", "section", "cube"]
 
@@ -15,39 +15,39 @@ _STACKED = 4
 _OTHER_PLACES = ((9, 21), (5, 21), (181, 185), (221, 21), (17, 21), (17, 25), (9, 13), (17, 13))
 
 
-def recognise(headers: Headers, sorting: int) -> Kind:
+def recognise(columns: Columns, sorting: int) -> Kind:
     """What kind of data the headers of these live traces describe."""
-    standard = _is_grid(headers["iline"], headers["xline"])
-    if _has_offsets(headers, sorting, standard):
+    standard = _is_grid(columns["iline"], columns["xline"])
+    if _has_offsets(columns, sorting, standard):
         return "gathers"
     if standard:
         return "cube"
-    moving = _midpoints_move(headers)
-    numbered = np.ptp(headers["tracf"]) > 0 and distinct_share(headers["fldr"]) < 0.5
+    moving = _midpoints_move(columns)
+    numbered = np.ptp(columns["tracf"]) > 0 and distinct_share(columns["fldr"]) < 0.5
     if numbered and sorting != _STACKED and not moving:
         return "gathers"  # Field records with no geometry: only their channels are numbered.
-    if line_places(headers):
+    if line_places(columns):
         return "cube"
-    counted = any(distinct_share(headers[name]) > 0.9 for name in ("cdp", "iline", "xline"))
+    counted = any(distinct_share(columns[name]) > 0.9 for name in ("cdp", "iline", "xline"))
     return (
-        "section" if len(headers) > 1 and (counted or moving or sorting == _STACKED) else "gathers"
+        "section" if len(columns) > 1 and (counted or moving or sorting == _STACKED) else "gathers"
     )
 
 
-def standard_places(headers: Headers) -> tuple[Place, Place]:
+def standard_places(columns: Columns) -> tuple[Place, Place]:
     """Where the inline and crossline numbers should be, by the standard, the file or the user."""
-    return headers.moved.get("iline", WORDS["iline"]), headers.moved.get("xline", WORDS["xline"])
+    return columns.place_of("iline"), columns.place_of("xline")
 
 
-def line_places(headers: Headers) -> tuple[Place, Place] | None:
+def line_places(columns: Columns) -> tuple[Place, Place] | None:
     """The first pair of the usual places whose numbers make a grid."""
     others = [(word_at(inline), word_at(crossline)) for inline, crossline in _OTHER_PLACES]
-    standard = standard_places(headers)
+    standard = standard_places(columns)
     # A four-byte number may have been put where the standard has two short words.
-    wide = (standard[0][0], "i4"), (standard[1][0], "i4")
-    fits = max(wide)[0] + 3 <= TRACE_HEADER
+    wide = Place(standard[0].byte), Place(standard[1].byte)
+    fits = max(wide).byte + 3 <= TRACE_HEADER
     for inline, crossline in (standard, *[wide] * fits, *others):
-        if _is_grid(headers.at(inline), headers.at(crossline)):
+        if _is_grid(columns.at(inline), columns.at(crossline)):
             return inline, crossline
     return None
 
@@ -58,23 +58,23 @@ def _is_grid(inline: Array, crossline: Array) -> bool:
     return crossing and distinct_share(inline, crossline) > 0.9
 
 
-def _has_offsets(headers: Headers, sorting: int, on_grid: bool) -> bool:
+def _has_offsets(columns: Columns, sorting: int, on_grid: bool) -> bool:
     """Whether traces that belong together lie at different distances from their source."""
-    source, receiver = headers.point("s"), headers.point("g")
+    source, receiver = columns.point("s"), columns.point("g")
     reach = receiver - source
     # A stack may keep its position in either pair of words alone.
     paired = receiver.any() and (source.any() or (sorting != _STACKED and not on_grid))
-    offsets = [headers["offset"], *(np.round(reach, 3).T if paired else ())]
+    offsets = [columns["offset"], *(np.round(reach, 3).T if paired else ())]
     if not any(np.ptp(column) for column in offsets):
         return False
-    one_per_bin = on_grid or distinct_share(headers["cdp"]) == 1
-    if sorting == _STACKED and one_per_bin and _midpoints_move(headers):
+    one_per_bin = on_grid or distinct_share(columns["cdp"]) == 1
+    if sorting == _STACKED and one_per_bin and _midpoints_move(columns):
         return False
-    return distinct_share(key_values(headers, choose_key(headers, sorting)), *offsets) > (
+    return distinct_share(key_values(columns, choose_key(columns, sorting)), *offsets) > (
         0.3 if one_per_bin else 0.1
     )
 
 
-def _midpoints_move(headers: Headers) -> bool:
-    points = (headers.point(prefix) for prefix in ("cdp", "s", "g"))
+def _midpoints_move(columns: Columns) -> bool:
+    points = (columns.point(prefix) for prefix in ("cdp", "s", "g"))
     return any(distinct_share(*point.T) > 0.5 and np.ptp(point) > 0 for point in points)

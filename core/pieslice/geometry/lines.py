@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from pieslice.arrays import Array, low_quantile
-from pieslice.geometry.spread import FEWEST_TRACES
+from pieslice.model.arrays import Array, low_quantile
+from pieslice.model.spread import FEWEST_TRACES
 
 _JUMP = 3
 

@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from pieslice.arrays import Array
-from pieslice.errors import NoSpacingError
+from pieslice.formats.columns import Columns
+from pieslice.formats.headers import Headers
 from pieslice.geometry import lines
 from pieslice.geometry.reading import Reading
 from pieslice.geometry.rounding import unrounded
-from pieslice.geometry.spread import Placement, Spread, spacing
-from pieslice.io.headers import Headers
+from pieslice.model.arrays import Array
+from pieslice.model.errors import NoSpacingError
+from pieslice.model.spread import Placement, Spread, spacing
 
 _DEAD = 2
 _SENSORS = range(11, 18)
@@ -21,19 +22,19 @@ _ARC_SECONDS, _DEGREES, _PACKED_DEGREES = 2, 3, 4
 _DISAGREE = 0.05
 
 
-def is_live(headers: Headers) -> Array:
+def is_live(columns: Columns) -> Array:
     """Which traces are flagged neither dead nor auxiliary."""
-    code = headers["trid"]
+    code = columns["trid"]
     known = np.isin(code, _SEISMIC)
     # A private code marks an auxiliary trace only beside ordinary ones.
     return known if known.any() else ~np.isin(code, (_DEAD, *_AUXILIARY))
 
 
-def map_points(headers: Headers, prefixes: tuple[str, ...], metres: float) -> list[Array] | None:
+def map_points(columns: Columns, prefixes: tuple[str, ...], metres: float) -> list[Array] | None:
     """Coordinates in metres; `metres` is the length of their unit. None if they make no sense."""
-    points = [headers.point(prefix) for prefix in prefixes]
+    points = [columns.point(prefix) for prefix in prefixes]
     every = np.concatenate(points)
-    unit = int(np.median(headers["counit"]))
+    unit = int(np.median(columns["counit"]))
     if unit == _PACKED_DEGREES:
         return None
     if unit not in (_ARC_SECONDS, _DEGREES):
@@ -49,24 +50,24 @@ def map_points(headers: Headers, prefixes: tuple[str, ...], metres: float) -> li
     return [p * scale for p in points]
 
 
-def in_angles(headers: Headers) -> bool:
+def in_angles(columns: Columns) -> bool:
     """Whether the coordinates are flagged as angles."""
-    return int(np.median(headers["counit"])) in (_ARC_SECONDS, _DEGREES, _PACKED_DEGREES)
+    return int(np.median(columns["counit"])) in (_ARC_SECONDS, _DEGREES, _PACKED_DEGREES)
 
 
-def place(headers: Headers, reading: Reading, metres: float) -> Placement:
+def place(columns: Columns, reading: Reading, metres: float) -> Placement:
     """Place a gather's traces. `metres` is the length of the headers' unit."""
-    code = headers["trid"]
-    rows = np.flatnonzero(is_live(headers))
+    code = columns["trid"]
+    rows = np.flatnonzero(is_live(columns))
     component = np.where(np.isin(code, _SENSORS), code, 0)
     parts = [rows[component[rows] == number] for number in np.unique(component[rows])]
     # Traces that take no part have no position: their headers are often empty.
-    x, line = np.zeros(len(headers)), np.zeros(len(headers), int)
-    distance = np.zeros(len(headers))
+    x, line = np.zeros(len(columns)), np.zeros(len(columns), int)
+    distance = np.zeros(len(columns))
     placed = Placement(x, in_metres=reading.dx is not None, origin="trace order")
     for part in parts:
-        part = part[np.argsort(headers["tracf"][part], kind="stable")]
-        placed = _place(replace(headers, raw=headers.raw[part]), part, reading, metres)
+        part = part[np.argsort(columns["tracf"][part], kind="stable")]
+        placed = _place(columns.take(part), part, reading, metres)
         x[part] = placed.x
         distance[part] = np.nan if placed.distance is None else placed.distance
         line[part] = line.max() + 1 + (0 if placed.line is None else placed.line)
@@ -76,20 +77,37 @@ def place(headers: Headers, reading: Reading, metres: float) -> Placement:
         unit = found.dx if placed.in_metres and found.panels else 1.0
         placed = replace(placed, x=x / unit * reading.dx, in_metres=True, typed=True)
         distance *= reading.dx / unit
-    return replace(placed, distance=None if np.isnan(distance).any() else distance)
+    source, receiver = stations(columns, metres)
+    return replace(
+        placed,
+        distance=None if np.isnan(distance).any() else distance,
+        source=source,
+        receiver=receiver,
+        start=columns["delrt"] / 1000 if np.ptp(columns["delrt"]) else None,
+        component=component if len(parts) > 1 else None,
+    )
 
 
-def _place(headers: Headers, rows: Array, reading: Reading, metres: float) -> Placement:
-    channel = headers["tracf"]
+def stations(columns: Columns, metres: float) -> tuple[Array, Array] | tuple[None, None]:
+    """Each trace's source and receiver, as rows of x, y and height in metres."""
+    if (points := map_points(columns, ("s", "g"), metres)) is None:
+        return None, None
+    heights = columns["selev"] - columns["sdepth"], columns["gelev"]
+    source, receiver = (np.c_[xy, z * metres] for xy, z in zip(points, heights, strict=True))
+    return source, receiver
+
+
+def _place(columns: Columns, rows: Array, reading: Reading, metres: float) -> Placement:
+    channel = columns["tracf"]
     if len(np.unique(channel)) < len(rows) or np.ptp(channel) >= 2 * len(rows):
         channel = rows + 1
-    offsets = headers["offset"].astype(float)
+    offsets = columns["offset"].astype(float)
     wanted = reading.positions
     by_offset = by_map = None
     if wanted != "channels" and _tells_apart(offsets):
         by_offset = _from_offsets(offsets, channel, metres)
-    if wanted == "coordinates" or (wanted == "auto" and not (by_offset and in_angles(headers))):
-        by_map = _from_coordinates(headers, channel, by_offset, metres)
+    if wanted == "coordinates" or (wanted == "auto" and not (by_offset and in_angles(columns))):
+        by_map = _from_coordinates(columns, channel, by_offset, metres)
     found = by_map if wanted == "coordinates" else by_map or by_offset
     if found:
         return found
@@ -137,9 +155,9 @@ def _evened(x: Array, line: Array, channel: Array, unit: float) -> Array:
 
 
 def _from_coordinates(
-    headers: Headers, channel: Array, by_offset: Placement | None, metres: float
+    columns: Columns, channel: Array, by_offset: Placement | None, metres: float
 ) -> Placement | None:
-    points = map_points(headers, ("s", "g"), metres)
+    points = map_points(columns, ("s", "g"), metres)
     if points is None or not points[1].any():
         return None
     source, receiver = points
@@ -153,10 +171,10 @@ def _from_coordinates(
         return by_offset or Placement(distance, distance=distance, origin="coordinates")
     x, line = found
     warnings = []
-    if in_angles(headers):
+    if in_angles(columns):
         warnings.append("Coordinates are angles; they were converted to metres on a sphere.")
     else:
-        scalar = int(headers["scalco"][0])
+        scalar = int(columns["scalco"][0]) if isinstance(columns, Headers) else -1000
         x = _evened(x, line, channel, metres * (scalar if scalar > 0 else -1 / (scalar or -1)))
     if by_offset and not line.any():
         x, disagreement = _reconciled(x, by_offset, bool(source.any()))

@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from pieslice.errors import SettingError
-from pieslice.io.headers import TRACE_HEADER, WORDS
-from pieslice.settings import Settings, setting
+from pieslice.formats.columns import TRACE_HEADER, WORDS
+from pieslice.model.errors import SettingError
+from pieslice.model.settings import Settings, setting
 
-FOOT = 0.3048
 USUAL_KEYS = ("fldr", "ep", "cdp", "source", "bin", "none")
 _LAST_BYTE = TRACE_HEADER - 3
 

@@ -2,19 +2,20 @@
 
 import numpy as np
 
-from pieslice.data import Gather
-from pieslice.errors import PiesliceError
-from pieslice.geometry.spread import FEWEST_TRACES
+from pieslice.formats import samples
+from pieslice.formats.source import FOOT
 from pieslice.geometry.survey import Survey
-from pieslice.io import samples
+from pieslice.model.data import Gather
+from pieslice.model.errors import PiesliceError
+from pieslice.model.spread import FEWEST_TRACES
 
 
 def survey_lines(survey: Survey) -> list[tuple[str, str]]:
     """Labels and facts."""
     source, reader = survey.source, survey.reader
     stored = source.format
-    if source.format in ("SEG-Y", "SU"):
-        order = "big" if source.layout.order == ">" else "little"
+    if source.layout:
+        order = "big" if source.layout.dialect.order == ">" else "little"
         stored += f", {samples.describe(source.layout.code)}, {order}-endian"
     unit = "m" if reader.reading.domain == "depth" else "ms"
     if survey.kind == "gathers":
@@ -33,7 +34,7 @@ def survey_lines(survey: Survey) -> list[tuple[str, str]]:
         ("Format", stored),
         (
             "Traces",
-            f"{source.count}, of {source.layout.samples} samples at {reader.dt * 1000:.9g} {unit}",
+            f"{source.count}, of {source.length} samples at {reader.dt * 1000:.9g} {unit}",
         ),
         ("Holds", held),
     ]
@@ -55,7 +56,7 @@ def spacing_text(survey: Survey, gather: Gather | None) -> str:
         f"{gather.dx:.{3 if scattered else 5}g} m",
         "typed" if placed.typed else f"from {placed.origin}",
     ]
-    if reader.feet and not placed.typed:
+    if reader.metres == FOOT and not placed.typed:
         parts[-1] += " in feet"
     if placed.line is not None:
         parts.append(f"{len(np.unique(placed.line[gather.live]))} receiver lines")
@@ -67,6 +68,11 @@ def spacing_text(survey: Survey, gather: Gather | None) -> str:
         "dead or auxiliary": (~gather.live).sum(),
     }
     return ", ".join(parts + [f"{count} {what}" for what, count in counted.items() if count])
+
+
+def placement_warnings(gather: Gather) -> tuple[str, ...]:
+    """What is doubtful about how a gather's traces were placed."""
+    return gather._placement.warnings
 
 
 def gather_warnings(survey: Survey, gather: Gather) -> list[str]:

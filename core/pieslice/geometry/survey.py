@@ -3,22 +3,23 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from operator import itemgetter
+from operator import itemgetter, methodcaller
 
 import numpy as np
 
-from pieslice.arrays import Array
-from pieslice.data import Gather
-from pieslice.errors import NoIntervalError, PiesliceError
+from pieslice.formats.columns import Columns
+from pieslice.formats.source import Source
 from pieslice.geometry import kinds
 from pieslice.geometry.gathers import GatherIndex, choose_key, key_values
 from pieslice.geometry.grid import SECTION_WORDS, Grid
 from pieslice.geometry.positions import is_live
 from pieslice.geometry.reader import Reader
 from pieslice.geometry.reading import Reading
-from pieslice.io.headers import Headers
-from pieslice.io.source import Source
-from pieslice.work import Work
+from pieslice.model.arrays import Array, Box
+from pieslice.model.block import Extent
+from pieslice.model.data import Gather
+from pieslice.model.errors import NoIntervalError, PiesliceError
+from pieslice.model.work import Work
 
 PROBE_TRACES = 16_384
 """The kind of data and its gather key are judged from this many traces at the file's start."""
@@ -64,7 +65,18 @@ class Survey:
     def shape(self) -> tuple[int, int, int]:
         """Inlines, crosslines and samples of stacked data."""
         inlines, crosslines = self.grid.traces.shape
-        return inlines, crosslines, self.source.layout.samples
+        return inlines, crosslines, self.source.length
+
+    def extent(self, box: Box) -> Extent:
+        """Where a box of stacked data lies in the file."""
+        (rows, columns, times), grid = box, self.grid
+        return Extent(
+            grid.traces[rows, columns],
+            (grid.inlines[rows], grid.crosslines[columns]),
+            (rows.start, columns.start, times.start),
+            times.stop - times.start,
+            (self.source.count, self.source.length),
+        )
 
     def gather(self, index: int) -> Gather:
         """Read one gather; `index` counts from 0."""
@@ -83,9 +95,9 @@ def survey_of(source: Source, reading: Reading, work: Work, *, start_only: bool 
     if source.interval_doubt and not reading.dt_ms:
         warnings.append(source.interval_doubt)
     reader = Reader(source, reading, dt)
-    probe = reader.headers(0, min(source.count, PROBE_TRACES))
+    probe = reader.columns(np.arange(min(source.count, PROBE_TRACES)))
     live = is_live(probe)
-    sound = replace(probe, raw=probe.raw[live]) if live.any() else probe
+    sound = probe.take(live) if live.any() else probe
     count = len(probe) if start_only else source.count
     scan = partial(_scan, reader, probe, count, work)
     kind = _kind(sound, source, reading)
@@ -101,7 +113,9 @@ def survey_of(source: Source, reading: Reading, work: Work, *, start_only: bool 
             layout = Grid.of_section(dict(zip(SECTION_WORDS, columns, strict=True)))
         dx, dy = layout.bin_size(probe, live, reader.metres)
         dx = reading.dx or dx
-        reader = replace(reader, t0=sound.start_time(), dx=dx, dy=reading.dy or dy or dx)
+        reader = replace(
+            reader, t0=float(sound["delrt"][0]) / 1000, dx=dx, dy=reading.dy or dy or dx
+        )
         if np.ptp(sound["delrt"]):
             warnings.append(
                 "Traces start at different times; they are filtered as if they did not."
@@ -109,40 +123,40 @@ def survey_of(source: Source, reading: Reading, work: Work, *, start_only: bool 
     return Survey(reader, kind, layout, count == source.count, tuple(warnings))
 
 
-def _kind(headers: Headers, source: Source, reading: Reading) -> kinds.Kind:
+def _kind(columns: Columns, source: Source, reading: Reading) -> kinds.Kind:
     if reading.kind != "auto":
         return reading.kind
     if reading.gather_key or source.format == "SEG-2":
         return "gathers"
     if reading.iline_byte or reading.xline_byte:
         return "cube"
-    return kinds.recognise(headers, source.sorting)
+    return kinds.recognise(columns, source.sorting)
 
 
-_Column = Callable[[Headers], Array]
+_Column = Callable[[Columns], Array]
 
 
 def _scan(
-    reader: Reader, probe: Headers, count: int, work: Work, columns: Sequence[_Column]
+    reader: Reader, probe: Columns, count: int, work: Work, columns: Sequence[_Column]
 ) -> list[Array]:
     """Some columns of the first `count` headers. The headers themselves are not kept."""
     pieces = [[column(probe) for column in columns]]
     for start in range(len(probe), count, PROBE_TRACES):
         work.check()
         work.report(start, count)
-        headers = reader.headers(start, min(start + PROBE_TRACES, count))
-        pieces.append([column(headers) for column in columns])
+        more = reader.columns(np.arange(start, min(start + PROBE_TRACES, count)))
+        pieces.append([column(more) for column in columns])
     return [np.concatenate(parts) for parts in zip(*pieces, strict=True)]
 
 
 def _cube_grid(
-    headers: Headers,
+    columns: Columns,
     reading: Reading,
     scan: Callable[[Sequence[_Column]], list[Array]],
     warnings: list[str],
 ) -> Grid:
-    places = kinds.line_places(headers)
-    standard = kinds.standard_places(headers)
+    places = kinds.line_places(columns)
+    standard = kinds.standard_places(columns)
     elsewhere = places and (places[0][0], places[1][0]) != (standard[0][0], standard[1][0])
     if places is None or (elsewhere and (reading.iline_byte or reading.xline_byte)):
         raise PiesliceError(
@@ -155,9 +169,7 @@ def _cube_grid(
             f"Inline and crossline numbers are taken from bytes {places[0][0]} and {places[1][0]}. "
             "To change that: --iline-byte, --xline-byte."
         )
-    inline, crossline, live = scan(
-        [*(partial(Headers.at, place=place) for place in places), is_live]
-    )
+    inline, crossline, live = scan([*(methodcaller("at", place) for place in places), is_live])
     usable = live | ((inline != 0) & (crossline != 0)) | ~live.any()  # Dead ones may lack numbers.
     grid = Grid.of_cube(inline, crossline, usable)
     if doubled := int(usable.sum() - np.count_nonzero(grid.traces >= 0)):

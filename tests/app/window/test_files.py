@@ -15,10 +15,10 @@ from driver import LEFT, Driver
 from pieslice import FK, Fan, Reading, load_picks
 from pieslice.batch import tasks
 from pieslice.geometry import survey
+from pieslice.preview.request import Display
 from pieslice_app.cli import main
 from pieslice_app.gui.commands import opening
 from pieslice_app.gui.panes.report import caption_of
-from pieslice_app.gui.preview.request import Display
 from waves import noise
 
 TRIANGLE = [(0.02, 10), (0.08, 20), (0.06, 70)]

@@ -195,10 +195,12 @@ def test_a_window_changes_the_spectrum_and_not_the_output(user):
     user.press("W")
     user.drag(user.panes.input, (150, 0.05), (250, 0.3))
     assert user.spectrum.title.text() == "Spectrum of the window"
-    assert not np.allclose(user.frame.plots[0].values, whole.plots[0].values, atol=0.1)
+    assert not np.allclose(
+        user.frame.pictures.plots[0].values, whole.pictures.plots[0].values, atol=0.1
+    )
     assert np.array_equal(user.frame.output, whole.output)
     user.click(user.panes.input, (100, 0.5), button=RIGHT)
-    assert np.array_equal(user.frame.plots[0].values, whole.plots[0].values)
+    assert np.array_equal(user.frame.pictures.plots[0].values, whole.pictures.plots[0].values)
 
 
 def test_a_region_is_drawn_on_the_gather(user, line):

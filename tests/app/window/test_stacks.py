@@ -49,11 +49,11 @@ def test_a_spectral_filter_in_blocks_previews_as_it_exports(start, here):
 
 
 def test_a_local_filter_reads_only_what_the_slice_needs(start, cube, monkeypatch):
-    user, read, shapes = start(cube), Reader.cube, []
+    user, read, shapes = start(cube), Reader.block, []
     monkeypatch.setattr(
         Reader,
-        "cube",
-        lambda self, block: (shapes.append(block.grid.traces.shape), read(self, block))[1],
+        "block",
+        lambda self, block: (shapes.append(block.traces.shape), read(self, block))[1],
     )
     user.choose(user.window.side.chain.kind, "Edge-preserving smooth")
     shapes.clear()
@@ -83,7 +83,7 @@ def test_the_pass_box_is_dragged_on_the_design_spectrum(start, here):
     user = start(
         files.section(here / "a.sgy", faulted(np.random.default_rng(0), (1, 90, 300))[1][0])
     )
-    assert [plot.title for plot in user.frame.plots] == [
+    assert [plot.title for plot in user.frame.pictures.plots] == [
         "Design spectrum",
         "Operator",
         "True response",
@@ -116,7 +116,7 @@ def test_dips_are_shown_saved_and_loaded(start, cube, here):
     user = start(cube)
     user.choose(user.window.side.chain.kind, "Steered median")
     estimated = user.frame
-    assert [plot.title for plot in estimated.plots] == ["Inline dip", "Crossline dip"]
+    assert [plot.title for plot in estimated.pictures.plots] == ["Inline dip", "Crossline dip"]
     user.command("save_dips", here / "dips.sgy")
     user.answers.append(here / "dips.sgy")
     QTest.mouseClick(user.setting("dips").control, LEFT)

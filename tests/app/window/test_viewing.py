@@ -10,12 +10,13 @@ from PySide6.QtWidgets import QAbstractButton, QAbstractSpinBox, QApplication, Q
 
 import files
 from pieslice import Reading
-from pieslice.registry import FILTERS
-from pieslice.settings import specs
+from pieslice.filters.registry import FILTERS
+from pieslice.model.pictures import Axis, Layout
+from pieslice.model.settings import specs
+from pieslice.preview.request import Display
 from pieslice_app.gui.commands.help import keys_text, shortcuts_page
 from pieslice_app.gui.commands.table import COMMANDS
 from pieslice_app.gui.panes import raster
-from pieslice_app.gui.preview.request import Axis, Display, Layout
 from pieslice_app.gui.tools.measure import folded_line
 from pieslice_app.gui.worker import Worker
 from waves import noise
@@ -138,7 +139,7 @@ def test_only_the_newest_requests_failure_is_heard(qtbot):
 
 
 def test_the_forward_transform_is_kept_between_edits_of_the_zone(user, monkeypatch):
-    monkeypatch.setattr("pieslice.fk.filter.Transform", None)
+    monkeypatch.setattr("pieslice.filters.fk.filter.Transform", None)
     user.enter(user.setting("v1"), "100")
     assert user.frame.request.filters[0].v1 == 100 and user.frame.removed > 0
 
@@ -154,7 +155,7 @@ def test_every_number_has_a_unit_and_a_range(owner):
 
 def test_every_control_has_a_tooltip_and_takes_the_keyboard(start, cube):
     user = start(cube)
-    for title in (kind._title for kind in FILTERS.values() if "cube" in kind._kinds):
+    for title in (kind._about.title for kind in FILTERS.values() if "cube" in kind._about.kinds):
         user.choose(user.window.side.chain.kind, title)
     for kind in (QAbstractButton, QAbstractSpinBox, QComboBox, QSlider):
         for control in (

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from pieslice.io.atomic import check_targets
+from pieslice.formats.atomic import check_targets
 from pieslice_app.gui import dialogs
 from pieslice_app.gui.document import Document
 from pieslice_app.gui.live import LivePreview

@@ -9,13 +9,12 @@ from pathlib import Path
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QGuiApplication
 
-from pieslice import FK, Filter, Median, PiesliceError, load_recipe, save_recipe
+from pieslice import Filter, PiesliceError, load_recipe, save_recipe
 from pieslice.batch.export import Destination, export
-from pieslice.errors import CancelledError, writing
+from pieslice.filters.base import about
+from pieslice.formats.atomic import replacing
 from pieslice.geometry.survey import Survey
-from pieslice.io import picks
-from pieslice.io.atomic import replacing
-from pieslice.poststack.median import Dips
+from pieslice.model.errors import CancelledError, writing
 from pieslice_app.cli.flags import as_words
 from pieslice_app.gui import dialogs
 from pieslice_app.gui.commands.base import Context
@@ -60,15 +59,15 @@ class Exporting(QObject):
 
     def save_dips(self) -> None:
         """Write the dips that steer the current filter."""
-        survey, step = self._whole_survey(), self._document.step
+        survey, steering = self._whole_survey(), self._document.face.steering
         path = self._context.choose_target("Save steering cube", dialogs.OUTPUTS, "-dips.sgy")
-        if path and isinstance(step, Median):
+        if path and steering:
             upstream = self._document.recipe.filters[: self._document.current]
             to = Destination(output=path, overwrite=True, with_recipe=False)
-            self._start(survey, upstream, to, Dips(keep_faults=step.keep_faults))
+            self._start(survey, upstream, to, steering)
 
     def _start(
-        self, survey: Survey, filters: Sequence[Filter], to: Destination, dips: Dips | None = None
+        self, survey: Survey, filters: Sequence[Filter], to: Destination, dips: Filter | None = None
     ) -> None:
         self._context.banner.tell("export", "note")
         self.worker.submit(
@@ -83,7 +82,7 @@ class Exporting(QObject):
         self._context.banner.tell("export", "note", f"Wrote {names}{recipe} in {to.output.parent}.")
         self._context.banner.tell("export warnings", "warning", *warnings)
         if to.with_recipe:
-            self._document.mark_saved(filters)
+            self._document.mark_saved(to.recipe, filters)
 
     def _failed(self, error: Exception) -> None:
         if isinstance(error, CancelledError):
@@ -102,7 +101,7 @@ class Exporting(QObject):
         """Take a recipe's filters and overrides, as one undo step."""
         recipe, before = load_recipe(path), self._document.recipe.reading
         self._document.set_recipe(recipe)
-        self._document.mark_saved(recipe.filters)
+        self._document.mark_saved(path, recipe.filters)
         if recipe.reading != before:
             self._context.say(
                 "The recipe also changed how the file is read: see Headers and overrides."
@@ -112,7 +111,7 @@ class Exporting(QObject):
         """Ask for a name, and save the recipe."""
         if path := self._context.choose_target("Save recipe", dialogs.RECIPES, ".recipe.json"):
             save_recipe(self._document.recipe, path)
-            self._document.mark_saved(self._document.recipe.filters)
+            self._document.mark_saved(path, self._document.recipe.filters)
             self._context.say(f"Recipe saved as {path}.")
         return path
 
@@ -161,19 +160,14 @@ class Exporting(QObject):
 
     def _as_flags(self) -> list[str] | None:
         """The command and its flags; None if flags cannot say it all."""
-        recipe, saved = self._document.recipe, self._document.picks_file
+        recipe, picks = self._document.recipe, self._document.picks
         if len(recipe.filters) > 1:
             return None
-        (step,), reading = recipe.filters, as_words(recipe.reading)
-        if not isinstance(step, FK) or (step.mode == "fan" and not picks.has_picks(step)):
-            return [step._name, *as_words(step), *reading]
-        in_file = saved and isinstance(saved[1], FK) and picks.to_entries(saved[1])
-        if (
-            saved
-            and step.mode == "polygon"
-            and step.polygons
-            and not step.fans
-            and in_file == picks.to_entries(step)
-        ):
-            return [step._name, "--picks", str(saved[0]), *as_words(step), *reading]
+        (step,) = recipe.filters
+        name, flags = about(step).name, [*as_words(step), *as_words(recipe.reading)]
+        if not picks or (picks.mode == "fan" and picks.empty):
+            return [name, *flags]
+        file = self._document.saved.file_of(picks, recipes=False)
+        if file and picks.mode == "polygon" and picks.polygons and not picks.fans:
+            return [name, "--picks", str(file), *flags]
         return None

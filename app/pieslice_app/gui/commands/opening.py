@@ -8,12 +8,12 @@ from pathlib import Path
 from PySide6.QtCore import QObject
 
 from pieslice import Filter, Reading, SettingError
-from pieslice.errors import CancelledError, NoIntervalError
+from pieslice.examples import CURES, example
+from pieslice.formats.opening import open_source
+from pieslice.formats.source import Source
 from pieslice.geometry.survey import PROBE_TRACES, Survey, survey_of
-from pieslice.io.formats import open_source
-from pieslice.io.source import Source
-from pieslice.synthetic import CURES, example
-from pieslice.work import Work
+from pieslice.model.errors import CancelledError, NoIntervalError
+from pieslice.model.work import Work
 from pieslice_app.gui import dialogs
 from pieslice_app.gui.commands.base import Context
 from pieslice_app.gui.worker import Worker

@@ -2,26 +2,25 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QObject
 
-from pieslice import FK, Polygon, load_picks, save_picks
-from pieslice.fk import controls
-from pieslice.fk.suggest import propose
-from pieslice.fk.zones import FAN_LIMITS
-from pieslice.io import picks
-from pieslice.work import Work
+from pieslice import Polygon
+from pieslice.filters.registry import face_of
+from pieslice.filters.zones.picks import Picks
+from pieslice.model.work import Work
+from pieslice.preview.previewer import Previewer
+from pieslice.preview.request import Request
+from pieslice.stored import picks as stored
 from pieslice_app.gui import dialogs
 from pieslice_app.gui.commands.base import Context
-from pieslice_app.gui.document import pinned
-from pieslice_app.gui.preview.previewer import Previewer
-from pieslice_app.gui.preview.request import Request
 from pieslice_app.gui.units import rounded
 from pieslice_app.gui.worker import Worker
 
 
 class Picking(QObject):
-    """All of these act on the current filter, when that is the F-K filter."""
+    """All of these act on the current filter, when that takes picks."""
 
     def __init__(self, context: Context) -> None:
         super().__init__(context.parent)
@@ -35,8 +34,8 @@ class Picking(QObject):
         self.worker.failed.connect(context.report)
 
     @property
-    def _fk(self) -> FK:
-        return self._document.fk or FK()
+    def _picks(self) -> Picks:
+        return self._document.picks or Picks()
 
     # Tools
 
@@ -67,22 +66,18 @@ class Picking(QObject):
                 lambda work, _: _suggestion(request, work), threads=self._context.preview.threads
             )
 
-    def _suggested(self, result: tuple[Request, FK | None, list[str]]) -> None:
-        request, fk, warnings = result
-        if (request.survey, request.view) != (
-            self._document.survey,
-            self._document.view,
-        ) or not self._document.fk:
+    def _suggested(self, result: tuple[Request, dict[str, Any] | None, list[str]]) -> None:
+        request, found, warnings = result
+        document = self._document
+        if (request.survey, request.view) != (document.survey, document.view) or not document.picks:
             return
-        if fk is None:
+        if found is None:
             self._context.banner.tell(
                 "command", "note", *warnings or ["No slow linear noise was found here."]
             )
             return
         self._tools.protecting = False
-        self._document.edit(
-            **{name: getattr(fk, name) for name in (*FAN_LIMITS, "side", "mode", "mute", "fmax")}
-        )
+        document.edit(**found)
         self._context.banner.tell("command", "note", *warnings)
 
     def rulers_to_fan(self) -> None:
@@ -99,22 +94,21 @@ class Picking(QObject):
 
     def fan_to_polygon(self) -> None:
         """Replace this gather's polygons by the outline of the fan."""
-        fk, number, spectrum = self._fk, self._document.number, self._tools.spectrum
-        outlines = (
-            fk._outlines(number, -spectrum.across.start) if spectrum and fk.mode == "fan" else ()
-        )
+        face, picks, spectrum = self._document.face, self._picks, self._tools.spectrum
+        outlines = face.zone(spectrum) if spectrum and picks.mode == "fan" else ()
         if not outlines:
             self._context.say("There is no fan within the spectrum to turn into a polygon.")
             return
-        polygons = controls.with_polygons_at(
-            fk.polygons, number, [Polygon(outlines[0], gather=number)]
-        )
+        polygon = Polygon(outlines[0], gather=face.number)
+        polygons = picks.with_polygons("polygons", face.number, [polygon]).polygons
         self._tools.protecting = False
-        self._document.edit(mode="polygon", polygons=polygons, symmetric=fk.side == "symmetric")
+        self._document.edit(mode="polygon", polygons=polygons, symmetric=len(outlines) > 1)
 
     def pin_fan(self) -> None:
         """Make the visible gather a control gather for the fan."""
-        self._document.set_step(replace(pinned(self._fk, self._document.number), mode="fan"))
+        face = self._document.face
+        pinned = self._picks.with_fan(face.settings, face.number)
+        self._document.set_picks(replace(pinned, mode="fan"))
         self._context.say(
             "The fan is set on this gather. Change it on any other to set it there too; "
             "between them it changes smoothly."
@@ -124,30 +118,24 @@ class Picking(QObject):
 
     def clear(self) -> None:
         """Remove what the tool in hand has picked on the visible gather, after asking."""
-        fk, number = self._fk, self._document.number
-        name = (
-            "protect" if self._tools.protecting else "polygons" if fk.mode == "polygon" else "fans"
-        )
-        if self._tools.on_gather == "region":
-            name, left = "region", ()
-        else:
-            left = tuple(zone for zone in getattr(fk, name) if zone.gather not in (None, number))
-        if len(left) == len(getattr(fk, name)):
-            elsewhere = (
-                " Its zone follows from other gathers; Clear all picking removes those."
-                if left
-                else ""
+        picks = self._picks
+        role = "polygons" if picks.mode == "polygon" else "fans"
+        if self._tools.on_gather == "region" or self._tools.protecting:
+            role = "region" if self._tools.on_gather == "region" else "protect"
+        if (left := picks.cleared(role, self._document.number)) == picks:
+            elsewhere = " Its zone follows from other gathers; Clear all picking removes those."
+            self._context.say(
+                "Nothing is picked on this gather." + elsewhere * bool(getattr(left, role))
             )
-            self._context.say(f"Nothing is picked on this gather.{elsewhere}")
         elif dialogs.ask(self._context.parent, "Clear the picking on this gather?", "Clear"):
-            self._document.set_step(replace(fk, **{name: left}))  # type: ignore[arg-type]
+            self._document.set_picks(left)
 
     def clear_all(self) -> None:
         """Remove every pick of this filter, after asking."""
-        if not picks.has_picks(self._fk):
+        if self._picks.empty:
             self._context.say("Nothing is picked.")
         elif dialogs.ask(self._context.parent, "Clear all picking, on every gather?", "Clear"):
-            self._document.set_step(replace(self._fk, **picks.NOTHING))
+            self._document.set_picks(Picks(mode=self._picks.mode))
 
     # Files
 
@@ -158,35 +146,31 @@ class Picking(QObject):
 
     def load(self, path: Path) -> None:
         """Load picks, which apply at once. While protecting, polygons are loaded to protect."""
-        if not self._document.fk:
+        document = self._document
+        if not document.picks:
             self._context.say("Picks belong to the F-K filter. Choose it first.")
         elif self._tools.protecting:
-            self._document.set_step(picks.load_protection(path, self._fk))
+            document.set_step(stored.load_protection(path, document.step))
         else:
-            self._document.set_step(load_picks(path, self._fk))
-            self._document.picks_file = path, self._document.step
-            self._document.mark_saved([self._document.step])
+            document.set_step(stored.load(path, document.step))
+            document.mark_saved(path, [document.step], is_recipe=False)
 
     def save(self) -> bool:
         """Ask for a name, and save the picks. Says whether they were saved."""
-        fk = self._fk
-        if not picks.has_picks(fk):
+        step = self._document.step
+        if self._picks.empty:
             self._context.say(
                 "There are no picks, so nothing was written. A fan is saved with the recipe."
             )
             return False
         if path := self._context.choose_target("Save picks", dialogs.PICKS, ".corr"):
-            save_picks(fk, path)
-            self._document.picks_file = path, fk
-            self._document.mark_saved([fk])
+            stored.save(step, path)
+            self._document.mark_saved(path, [step], is_recipe=False)
             self._context.say(f"Picks saved as {path}.")
         return bool(path)
 
 
-def _suggestion(request: Request, work: Work) -> tuple[Request, FK | None, list[str]]:
-    fk, gather = (
-        request.filters[request.current],
-        Previewer().line(request, Work(work.threads, work.stop)),
-    )
-    found = propose(gather, fk, work) if gather and isinstance(fk, FK) else None
+def _suggestion(request: Request, work: Work) -> tuple[Request, dict[str, Any] | None, list[str]]:
+    gather = Previewer().line(request, Work(work.threads, work.stop))
+    found = face_of(request.filters[request.current]).suggestion(gather, work) if gather else None
     return request, found, work.warnings

@@ -17,7 +17,7 @@ class Command:
 
 
 def _tool(
-    name: str, text: str, keys: str, tip: str, needs: str = "fk", icon: bool = True
+    name: str, text: str, keys: str, tip: str, needs: str = "picks", icon: bool = True
 ) -> Command:
     return Command(name, text, keys, tip, needs, checkable=True, icon=name if icon else "")
 
@@ -38,7 +38,7 @@ MENUS: dict[str, list[Command | str | None]] = {
         None,
         Command("export", "&Export…", "Ctrl+E", "Write the filtered data", icon="export"),
         Command("save_dips", "Save steering &cube…", "",
-                "Write the dips that steer the median", "median"),
+                "Write the dips that steer the median", "steering"),
         Command("save_picture", "Save &picture…", "Ctrl+Shift+P",
                 "Save the panes as a picture for a report"),
         None,
@@ -86,29 +86,30 @@ MENUS: dict[str, list[Command | str | None]] = {
         _tool("polygon", "&Polygon", "P", "Mute polygons that you click on the spectrum"),
         _tool("protect", "Pro&tect", "T", "Click polygons that the filter must leave alone"),
         Command("new_polygon", "&New polygon", "N",
-                "Let the next click begin another polygon", "fk"),
+                "Let the next click begin another polygon", "picks"),
         None,
         Command("suggest", "&Suggest", "S",
-                "Find slow linear noise, and propose a fan", "fk", icon="suggest"),
+                "Find slow linear noise, and propose a fan", "picks", icon="suggest"),
         _tool("ruler", "&Ruler", "R",
               "Drag along an event on the gather to read its velocity", "ruler"),
         Command("rulers_to_fan", "R&ulers to fan", "Shift+R",
-                "Run the fan between two rulers' velocities", "fk"),
+                "Run the fan between two rulers' velocities", "picks"),
         _tool("window", "Spectrum &window", "W",
               "Drag a window on the gather to see its own spectrum", "window", False),
         _tool("region", "Re&gion", "G",
               "Click a region on the gather to confine the filter to", "region", False),
         None,
         Command("fan_to_polygon", "Fan t&o polygon", "",
-                "Turn the fan into a polygon, to edit it", "fk"),
+                "Turn the fan into a polygon, to edit it", "picks"),
         Command("pin_fan", "Set fan on t&his gather", "K",
-                "Let the fan change along the line", "fk"),
+                "Let the fan change along the line", "picks"),
         None,
-        Command("clear", "&Clear picking…", "Ctrl+Del", "Remove the picks of this gather", "fk"),
-        Command("clear_all", "Clear &all picking…", "", "Remove the picks of every gather", "fk"),
+        Command("clear", "&Clear picking…", "Ctrl+Del", "Remove the picks of this gather", "picks"),
+        Command("clear_all", "Clear &all picking…", "",
+                "Remove the picks of every gather", "picks"),
         Command("load_picks", "&Load picks…", "Ctrl+L",
-                "Load a .corr file, or columns of k and f", "fk"),
-        Command("save_picks", "Sa&ve picks…", "Ctrl+S", "Save the picks as a .corr file", "fk"),
+                "Load a .corr file, or columns of k and f", "picks"),
+        Command("save_picks", "Sa&ve picks…", "Ctrl+S", "Save the picks as a .corr file", "picks"),
     ],
     "&Help": [
         Command("shortcuts", "&Keys and mouse", "F1", "List the shortcuts", ""),

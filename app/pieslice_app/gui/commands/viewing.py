@@ -6,9 +6,9 @@ from PySide6.QtCore import QByteArray
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QSplitter, QWidget
 
+from pieslice.preview.request import Display
 from pieslice_app.gui.commands.base import Context
 from pieslice_app.gui.commands.table import COMMANDS
-from pieslice_app.gui.preview.request import Display
 from pieslice_app.gui.theme import apply_theme, colours_of, icon
 
 THEMES = ("system", "light", "dark")

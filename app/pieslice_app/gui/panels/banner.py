@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy
 
-from pieslice.work import kind_of
+from pieslice.model.work import kind_of
 from pieslice_app.gui.panels.widgets import PlainLabel, icon_button, plain_tip
 from pieslice_app.gui.theme import Colours
 

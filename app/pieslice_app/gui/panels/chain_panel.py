@@ -1,12 +1,14 @@
 """The chain of filters, and the settings of the one being edited."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
 from pieslice import Filter
-from pieslice.registry import FILTERS
+from pieslice.filters.base import about
+from pieslice.filters.registry import FILTERS
 from pieslice_app.gui.document import Document
 from pieslice_app.gui.panels.editors import ChoiceBox
 from pieslice_app.gui.panels.form import Form
@@ -26,9 +28,9 @@ class ChainPanel(QWidget):
         self.kind.setToolTip("The filter to apply")
         self.kind.setAccessibleName("Filter")
         for number, kind in enumerate(FILTERS.values()):
-            self.kind.addItem(kind._title)
+            self.kind.addItem(about(kind).title)
             self.kind.setItemData(
-                number, plain_tip(kind._summary.capitalize()), Qt.ItemDataRole.ToolTipRole
+                number, plain_tip(about(kind).summary.capitalize()), Qt.ItemDataRole.ToolTipRole
             )
         self.steps.setToolTip("Each filter feeds the next. Untick one to skip it.")
         self.add = icon_button("add", "Add a filter after this one")
@@ -73,6 +75,11 @@ class ChainPanel(QWidget):
             self._column.addWidget(form)
         return self._forms[kind]
 
+    def show_found(self, found: Mapping[str, float]) -> None:
+        """Show what the current filter found for the settings that were left to it."""
+        for name, editor in self.form.editors.items():
+            editor.show_found(found.get(name))
+
     def _edit(self, values: dict[str, Any]) -> None:
         # A field that loses the focus as its form is put away has nothing more to say.
         if all(hasattr(self._document.step, name) for name in values):
@@ -83,19 +90,19 @@ class ChainPanel(QWidget):
         kind = document.survey.kind if document.survey else "gathers"
         depth = document.in_depth
         form.show_settings(
-            document.fk or document.step, depth=depth, without=() if kind == "cube" else ("along",)
+            document.face.settings, depth=depth, without=() if kind == "cube" else ("along",)
         )
         filters = document.recipe.filters
-        listed = [(step._title, step.skip) for step in filters], document.current, kind
+        listed = [(about(step).title, step.skip) for step in filters], document.current, kind
         if listed == self._listed:
             return
         self._listed = None
         for other in self._forms.values():
             other.setVisible(other is form)
-        self.kind.setCurrentText(document.step._title)
+        self.kind.setCurrentText(about(document.step).title)
         model: Any = self.kind.model()
         for number, option in enumerate(FILTERS.values()):
-            model.item(number).setEnabled(kind in option._kinds)
+            model.item(number).setEnabled(kind in about(option).kinds)
         self._list(filters)
         self._listed = listed
 
@@ -106,7 +113,7 @@ class ChainPanel(QWidget):
         for number, step in enumerate(filters):
             if number == self.steps.count():
                 QListWidgetItem(self.steps)
-            self.steps.item(number).setText(f"{number + 1}. {step._title}")
+            self.steps.item(number).setText(f"{number + 1}. {about(step).title}")
             self.steps.item(number).setCheckState(
                 Qt.CheckState.Unchecked if step.skip else Qt.CheckState.Checked
             )
@@ -136,7 +143,7 @@ class ChainPanel(QWidget):
     def _add(self) -> None:
         filters, after = list(self._document.recipe.filters), self._document.current + 1
         kind = self._document.survey.kind if self._document.survey else "gathers"
-        suited = [option for option in FILTERS.values() if kind in option._kinds]
+        suited = [option for option in FILTERS.values() if kind in about(option).kinds]
         unused = [option for option in suited if option not in map(type, filters)]
         filters.insert(after, (unused or suited)[0 if kind == "gathers" else -1]())
         self._document.set_filters(filters, after)

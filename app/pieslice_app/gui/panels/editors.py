@@ -17,10 +17,10 @@ from PySide6.QtWidgets import (
 )
 
 from pieslice.geometry.reading import USUAL_KEYS
-from pieslice.settings import Spec
+from pieslice.model.settings import Spec
 from pieslice_app.gui import dialogs
 from pieslice_app.gui.panels.widgets import PlainLabel, icon_button
-from pieslice_app.gui.units import worded
+from pieslice_app.gui.units import rounded, worded
 
 Report = Callable[[Any, bool], None]
 """Takes the new value, which may be wrong, and whether the user has finished entering it."""
@@ -34,9 +34,10 @@ class NumberBox(QAbstractSpinBox):
         self._spec, self._report = spec, report
         self.value: float | None = None
         self._typing = False
+        self._found: float | None = None
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
-        self.lineEdit().setPlaceholderText(spec.none if spec.optional else "")
+        self.show_found(None)
         self.lineEdit().textEdited.connect(self._typed)
         self.editingFinished.connect(self._finished)
 
@@ -57,6 +58,12 @@ class NumberBox(QAbstractSpinBox):
         if not (self._typing and self._parsed() == value) and text != self.text():
             self._typing = False
             self.lineEdit().setText(text)
+
+    def show_found(self, value: float | None) -> None:
+        """Show faintly what an empty field stands for. The arrows start from it."""
+        self._found = value and rounded(value)
+        found = f" {self._found:g}" if self._found else ""
+        self.lineEdit().setPlaceholderText(self._spec.none + found if self._spec.optional else "")
 
     def _parsed(self) -> Any:
         text = self.text().strip().replace("−", "-")
@@ -84,7 +91,7 @@ class NumberBox(QAbstractSpinBox):
     def stepBy(self, steps: int) -> None:
         self._finished()
         spec = self._spec
-        start = self.value if self.value is not None else max(spec.low, 0)
+        start = self.value if self.value is not None else self._found or max(spec.low, 0)
         value = round(start + steps * (2 if spec.odd else spec.step), 9)
         self._report(min(max(value, spec.low), spec.high), True)
 
@@ -136,6 +143,9 @@ class Editor(QWidget):
         """Show the setting's value."""
         raise NotImplementedError
 
+    def show_found(self, value: float | None) -> None:
+        """Show what stands in for a setting that is left empty."""
+
 
 class _Number(Editor):
     def __init__(self, spec: Spec, report: Report) -> None:
@@ -155,6 +165,9 @@ class _Number(Editor):
     def _entered(self, value: Any, finished: bool) -> None:
         if finished or value is not None:  # A field is empty on the way to any new number.
             self._report(value, finished)
+
+    def show_found(self, value: float | None) -> None:
+        self._box.show_found(value)
 
     def _switched(self, on: bool) -> None:
         self._report(self._last if on else None, True)

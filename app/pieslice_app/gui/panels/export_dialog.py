@@ -18,8 +18,8 @@ from PySide6.QtWidgets import (
 
 from pieslice import PiesliceError
 from pieslice.batch.export import Destination
-from pieslice.io.atomic import check_targets
-from pieslice.work import MOST_THREADS
+from pieslice.formats.atomic import check_targets
+from pieslice.model.work import MOST_THREADS
 from pieslice_app.gui import dialogs
 from pieslice_app.gui.document import Document
 from pieslice_app.gui.panels.widgets import PlainLabel

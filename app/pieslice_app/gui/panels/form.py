@@ -9,7 +9,7 @@ from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QFormLayout, QVBoxLayout, QWidget
 
 from pieslice import SettingError
-from pieslice.settings import Settings, Spec, applies, specs
+from pieslice.model.settings import Settings, Spec, applies, specs
 from pieslice_app.gui.panels.editors import Editor, editor_for
 from pieslice_app.gui.panels.widgets import Fold, PlainLabel, plain_tip
 

@@ -16,9 +16,10 @@ from PySide6.QtWidgets import (
 )
 
 from pieslice import Gather, PiesliceError
+from pieslice.formats.columns import WORDS
+from pieslice.formats.headers import BINARY, binary_word
 from pieslice.geometry.summary import spacing_text, survey_lines
 from pieslice.geometry.survey import Survey
-from pieslice.io.headers import BINARY, WORDS, binary_word
 from pieslice_app.gui.document import Document
 from pieslice_app.gui.panels.side import reading_form
 from pieslice_app.gui.panels.widgets import PlainLabel
@@ -112,21 +113,21 @@ class HeadersDialog(QDialog):
         self.summary.setText("\n".join(f"{label}: {text}" for label, text in lines))
         self.text.setPlainText(source.text or f"{source.format} has no text header.")
         names = list(BINARY) if source.head else []
-        values = [binary_word(source.head, source.layout.order, name) for name in names]
+        order = source.layout.dialect.order if source.layout else ""
+        values = [binary_word(source.head, order, name) for name in names]
         self.binary.fill({"Byte": [BINARY[name][0] for name in names], "Value": values}, names)
         traces = (
             survey.index.traces(index) if survey.kind == "gathers" else survey.grid.traces[index]
         )
-        traces = traces[traces >= 0][: min(_TRACES_LISTED, max(1, 2**24 // source.layout.size))]
+        traces = traces[traces >= 0][: min(_TRACES_LISTED, max(1, 2**24 // source.trace_bytes))]
         try:
-            headers = source.layout.headers(source.records(traces))
+            columns = source.columns(traces)
         except PiesliceError as error:
             self.summary.setText(str(error))
             return
-        words = {
-            f"{name}\n{headers.moved.get(name, place)[0]}": headers[name]
-            for name, place in WORDS.items()
-        }
+        words = {name: columns[name] for name in WORDS}
+        if source.layout:  # As they are stored, under their bytes.
+            words = {f"{n}\n{columns.place_of(n).byte}": columns.word(n) for n in WORDS}
         self.traces.fill(
             {name: column for name, column in words.items() if column.any()},
             [str(n + 1) for n in traces],

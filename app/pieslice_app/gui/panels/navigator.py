@@ -6,11 +6,11 @@ from PySide6.QtGui import QAction, QColor, QPainter, QPaintEvent, QPolygonF
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QSizePolicy, QSlider, QToolButton, QWidget
 
 from pieslice.geometry.gathers import noun
-from pieslice.settings import Spec
+from pieslice.model.settings import Spec
+from pieslice.preview.request import Cut
 from pieslice_app.gui.document import Document
 from pieslice_app.gui.panels.editors import NumberBox
 from pieslice_app.gui.panels.widgets import PlainLabel
-from pieslice_app.gui.preview.request import Cut
 from pieslice_app.gui.units import worded
 from pieslice_resources import MARKS
 

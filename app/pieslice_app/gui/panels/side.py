@@ -6,12 +6,12 @@ from typing import Any
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QPushButton, QScrollArea, QVBoxLayout, QWidget
 
-from pieslice import FK3D, Reading
+from pieslice import Reading
+from pieslice.preview.request import Display
 from pieslice_app.gui.document import Document
 from pieslice_app.gui.panels.chain_panel import ChainPanel
 from pieslice_app.gui.panels.form import Form
 from pieslice_app.gui.panels.widgets import Fold
-from pieslice_app.gui.preview.request import Display
 
 _WIDTH_IN_DIGITS = 33
 
@@ -73,7 +73,7 @@ class SidePanel(QScrollArea):
         self.display_changed.emit(self._display)
 
     def _show_display(self) -> None:
-        without = () if isinstance(self._document.step, FK3D) else ("slice_frequency",)
+        without = () if "slice" in self._document.face.shows else ("slice_frequency",)
         depth = self._document.in_depth
         self.display.show_settings(self._display, depth=depth, without=without)
 

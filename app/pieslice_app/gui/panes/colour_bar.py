@@ -5,7 +5,7 @@ from PySide6.QtCore import QRect, Qt
 from PySide6.QtGui import QImage, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from pieslice.arrays import Array
+from pieslice.model.arrays import Array
 
 _BAR, _FOOT = 9, 34
 

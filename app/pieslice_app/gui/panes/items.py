@@ -9,9 +9,9 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPen, QTransform
 
+from pieslice.model.pictures import Axis
 from pieslice_app.gui.panes import raster
 from pieslice_app.gui.panes.raster import Picture
-from pieslice_app.gui.preview.request import Axis
 from pieslice_app.gui.tools.base import Shape
 
 _HANDLE = 4.0

@@ -7,14 +7,13 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor, QFontMetrics
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QSizePolicy, QWidget
 
+from pieslice.model.pictures import WAVELENGTH, Axis, Layout
 from pieslice_app.gui.panels.widgets import ElidedLabel, PlainLabel, icon_button
 from pieslice_app.gui.panes.axis import AxisItem
 from pieslice_app.gui.panes.colour_bar import ColourBar
 from pieslice_app.gui.panes.items import PictureItem, ShapesItem
 from pieslice_app.gui.panes.raster import Picture
 from pieslice_app.gui.panes.view_box import ViewBox
-from pieslice_app.gui.preview.plots import WAVELENGTH
-from pieslice_app.gui.preview.request import Axis, Layout
 from pieslice_app.gui.theme import Colours
 from pieslice_app.gui.tools.base import Shape, Tool
 from pieslice_app.gui.units import worded

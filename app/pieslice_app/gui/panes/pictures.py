@@ -4,11 +4,12 @@ from functools import cache
 
 import numpy as np
 
-from pieslice.arrays import Array, decibels
 from pieslice.geometry.survey import Survey
+from pieslice.model.arrays import Array, decibels
+from pieslice.model.pictures import Axis, Layout, Plot
+from pieslice.preview.request import Display, Shown
+from pieslice.preview.slices import line_axes
 from pieslice_app.gui.panes.raster import Picture
-from pieslice_app.gui.preview.request import Axis, Display, Layout, Plot, Shown
-from pieslice_app.gui.preview.slices import line_axes
 from pieslice_app.gui.theme import Colours, blend_table, colour_table
 from pieslice_app.gui.tools.base import Shape
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pieslice.arrays import Array, as_slice, row_chunks
-from pieslice_app.gui.preview.request import Layout
+from pieslice.model.arrays import Array, as_slice, row_chunks
+from pieslice.model.pictures import Layout
 
 _MOST_LOOKED_AT = 4
 _CELLS_IN_PIXEL = 1.25

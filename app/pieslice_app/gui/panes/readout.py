@@ -2,10 +2,8 @@
 
 import math
 
-from pieslice.fk.zones import Point
+from pieslice.model.pictures import WAVELENGTH, Axis, Layout, Point
 from pieslice_app.gui.panes.raster import Picture, value_at
-from pieslice_app.gui.preview.plots import WAVELENGTH
-from pieslice_app.gui.preview.request import Axis, Layout
 from pieslice_app.gui.units import worded
 
 _SHORT = {"Time": "t", "Frequency": "f", "Wavenumber": "k"}

@@ -4,9 +4,11 @@ from PySide6.QtCore import QPoint, QRect, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPalette
 from PySide6.QtWidgets import QSplitterHandle, QWidget
 
-from pieslice import FK, Filter
-from pieslice.chain import active
-from pieslice.settings import applies, specs
+from pieslice import Filter
+from pieslice.filters.base import about
+from pieslice.filters.chain import active
+from pieslice.filters.registry import face_of
+from pieslice.model.settings import applies, specs
 from pieslice_app.gui.document import Document
 from pieslice_app.gui.panes.workspace import Workspace
 from pieslice_app.gui.theme import palette_of
@@ -26,7 +28,7 @@ def caption_of(document: Document) -> str:
         unit = worded("ms", depth=document.in_depth)
         where = f", slice at {1000 * (survey.reader.t0 + view.index * survey.reader.dt):g} {unit}"
     steps = [
-        _in_words(step._at(document.number) if isinstance(step, FK) else step)
+        _in_words(face_of(step, document.number).settings)
         for step in active(document.recipe.filters)
     ]
     return ".  ".join([survey.source.name + where, *steps]) + "."
@@ -46,7 +48,7 @@ def _in_words(step: Filter) -> str:
             said.append(f"{spec.label} {value:g} {spec.unit}".strip())
         else:
             said.append(f"{spec.label} {value or spec.none}")
-    return f"{step._title}: {', '.join(said)}"
+    return f"{about(step).title}: {', '.join(said)}"
 
 
 def report_picture(workspace: Workspace, caption: str) -> QImage:

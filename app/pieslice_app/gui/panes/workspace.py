@@ -6,16 +6,16 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QSplitter
 
-from pieslice import FK
-from pieslice.fk.zones import Point
+from pieslice.model.pictures import Point
+from pieslice.preview.request import Display, Frame
 from pieslice_app.gui.document import Document
 from pieslice_app.gui.panes import pictures
 from pieslice_app.gui.panes.pane import Pane
 from pieslice_app.gui.panes.raster import Picture
 from pieslice_app.gui.panes.readout import readout
-from pieslice_app.gui.preview.request import Display, Frame
 from pieslice_app.gui.theme import Colours
 from pieslice_app.gui.tools.base import Tool
+from pieslice_app.gui.tools.kinds import KINDS
 from pieslice_app.gui.tools.toolbox import Toolbox
 from pieslice_app.gui.units import worded
 
@@ -101,7 +101,7 @@ class Workspace(QSplitter):
             if frame.output is None and frame.problem is None:
                 # They will be back: let nothing jump.
                 wanted += [pane for pane in (*self.plots, self.amplitudes) if not pane.isHidden()]
-            wanted += self.plots[: len(frame.plots)]
+            wanted += self.plots[: len(frame.pictures.plots)]
         wanted += [self.amplitudes] * bool(frame and frame.amplitudes)
         if survey and survey.kind == "cube" and cut != "time" and "plots" not in self.hidden:
             wanted.append(self.map)
@@ -190,17 +190,15 @@ class Workspace(QSplitter):
         )
 
     def _draw_plots(self, frame: Frame) -> None:
-        step = frame.request.filters[frame.request.current]
-        for pane, plot in zip(self.plots, frame.plots, strict=False):
-            k_view = (step.kmin, step.kmax) if isinstance(step, FK) else (None, None)
-            pane.set_axes(plot.layout, depth=self._document.in_depth, across=k_view)
+        for pane, plot in zip(self.plots, frame.pictures.plots, strict=False):
+            pane.set_axes(plot.layout, depth=self._document.in_depth, across=plot.view)
             pane.title.setText(plot.title)
             self._show(
                 pane,
                 pictures.of_plot(plot, self.display),
                 "dB" if plot.scale == "decibels" else plot.unit,
             )
-        for pane in self.plots[len(frame.plots) :]:
+        for pane in self.plots[len(frame.pictures.plots) :]:
             pane.show_picture(None)
         if frame.amplitudes:
             layout, curves = pictures.amplitude_curves(frame.amplitudes, self.colours)
@@ -228,8 +226,12 @@ class Workspace(QSplitter):
             pane.equip(tool, shapes)
         self.input.hint.setText(tool.hint)
         for number, pane in enumerate(self.plots):
-            plot = self.frame.plots[number] if number < len(self.frame.plots) else None
-            if frame_follows and plot and plot.role == "muted":
+            plot = (
+                self.frame.pictures.plots[number]
+                if number < len(self.frame.pictures.plots)
+                else None
+            )
+            if frame_follows and plot and KINDS[plot.role].waits:
                 continue  # Its outline waits for its picture, which saves a repaint.
             pane.equip(
                 *((self.tools.for_plot(plot), self.tools.over_plot(plot)) if plot else (Tool(), []))

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from pieslice.arrays import Array
-from pieslice.fk.zones import Point
+from pieslice.model.arrays import Array
+from pieslice.model.pictures import Point
 
 REACH = 8.0
 """Pixels within which the pointer is on a handle or an edge."""

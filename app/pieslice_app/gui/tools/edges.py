@@ -1,38 +1,15 @@
-"""Drag the edges of the fan on the spectrum, and of the pass box on the design spectrum."""
+"""Drag the edges that a filter offers on its plots: those of a fan, or of a pass box."""
 
 from collections.abc import Callable
 from contextlib import suppress
 
-import numpy as np
-
-from pieslice import FK, Enhance, SettingError
-from pieslice.fk.zones import Point
+from pieslice import SettingError
+from pieslice.filters.face import Edge
+from pieslice.model.pictures import Plot, Point
 from pieslice_app.gui.document import Document
-from pieslice_app.gui.tools.base import REACH, Pointer, Tool
+from pieslice_app.gui.tools.base import REACH, Pointer, Shape, Tool
 from pieslice_app.gui.units import rounded
-
-Edge = tuple[str, Point, Point]
-"""The setting that an edge stands for, and its two ends."""
-
-
-def fan_edges(fk: FK, k_limit: float, f_top: float) -> list[Edge]:
-    """The four edges on each side that the fan has, as far as they lie within the spectrum."""
-    f1, f2 = max(fk.f1, fk.fmin), min(fk.f2, f_top)
-    edges: list[Edge] = []
-    for name, v in (("v1", fk.v1), ("v2", fk.v2)):
-        if (top := min(f2, v * k_limit)) >= f1:
-            edges.append((name, (f1 / v, f1), (top / v, top)))
-    for name, f in (("f1", f1), ("f2", min(f2, fk.v2 * k_limit))):
-        if f1 <= f2 and f / fk.v2 <= k_limit * (1 + 1e-9):
-            edges.append((name, (f / fk.v2, f), (min(f / fk.v1, k_limit), f)))
-    signs = {"positive": (1,), "negative": (-1,)}.get(fk.side, (1, -1))
-    return [(name, (s * a[0], a[1]), (s * b[0], b[1])) for s in signs for name, a, b in edges]
-
-
-def box_edges(step: Enhance, f_top: float) -> list[Edge]:
-    """The top and the side of the pass box, in cycles per trace and hertz."""
-    k, f = 1 / step.wavelength, min(step.fmax, f_top)
-    return [("fmax", (0, f), (k, f)), ("wavelength", (k, 0), (k, f))]
+from pieslice_resources import MARKS
 
 
 def middle(edge: Edge) -> Point:
@@ -44,35 +21,33 @@ def middle(edge: Edge) -> Point:
 class EdgeTool(Tool):
     """Moves the edge under the pointer, by changing the setting that it stands for."""
 
-    def __init__(self, document: Document, edges: Callable[[], list[Edge]], hint: str) -> None:
-        self._document, self._edges, self.hint = document, edges, hint
-        self._held: list[tuple[str, float]] = []
+    def __init__(self, document: Document, plot: Callable[[], Plot | None], hint: str) -> None:
+        self._document, self._plot, self.hint = document, plot, hint
+        self._held: list[Edge] = []
+
+    def shapes(self, *, handles: bool) -> list[Shape]:
+        """The edges, as they are drawn."""
+        edges, colour = self._edges(), MARKS["zone"]
+        grips = Shape((), colour, handles=[middle(edge) for edge in edges] if handles else ())
+        return [*(Shape(edge[1:], colour) for edge in edges), grips]
 
     def grabs(self, pointer: Pointer) -> bool:
         return bool(self._under(pointer))
 
     def begin(self, pointer: Pointer) -> None:
-        self._held = [(edge[0], np.sign(middle(edge)[0])) for edge in self._under(pointer)]
+        self._held = self._under(pointer)
 
     def drag(self, pointer: Pointer) -> None:
         # A key may have changed the current filter in mid-drag.
-        for name, side in self._held if self._edges() else ():
-            k, f = max(pointer.at[0] * side, 1e-12), max(pointer.at[1], 0.0)
-            with suppress(SettingError):
-                self._document.edit(**{name: self._value(name, k, f)})
+        if plot := self._plot():
+            for edge in self._held:
+                with suppress(SettingError):
+                    value = self._document.face.dragged(edge, pointer.at, plot)
+                    self._document.edit(**{edge[0]: rounded(value)})
 
-    def _value(self, name: str, k: float, f: float) -> float:
-        """An edge stops just short of the one opposite."""
-        if name in ("fmax", "wavelength"):
-            return rounded(max(f, 0.01) if name == "fmax" else min(max(1 / k, 2), 1000))
-        fk = self._document.fk or FK()
-        value, low, high = {
-            "v1": (f / k, 1, 0.98 * fk.v2),
-            "v2": (f / k, 1.02 * fk.v1, 1e6),
-            "f1": (f, 0, 0.98 * fk.f2),
-            "f2": (f, 1.02 * fk.f1 + 0.01, 1e9),
-        }[name]
-        return rounded(min(max(value, low), high))
+    def _edges(self) -> list[Edge]:
+        plot = self._plot()
+        return self._document.face.edges(plot) if plot else []
 
     def _under(self, pointer: Pointer) -> list[Edge]:
         edges = self._edges()

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pieslice.arrays import Array
-from pieslice.fk.zones import Point
+from pieslice.model.arrays import Array
+from pieslice.model.pictures import Point
 from pieslice_app.gui.document import Document
 from pieslice_app.gui.tools.base import REACH, Pointer, Tool
 

@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from pieslice import limits
-from pieslice.fk.zones import Outline, Point
+from pieslice.model import limits
+from pieslice.model.pictures import Outline, Point
 from pieslice_app.gui.tools.base import REACH, Pointer, Tool
 
 Store = Callable[[int, Outline], None]

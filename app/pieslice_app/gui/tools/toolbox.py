@@ -6,17 +6,16 @@ from functools import partial
 
 import numpy as np
 
-from pieslice import FK, Enhance, Polygon
-from pieslice.fk import controls
-from pieslice.fk.mask import MOST_FOLDS
-from pieslice.fk.zones import Outline, mirrored
+from pieslice import Polygon
+from pieslice.filters.zones.picks import Picks
+from pieslice.model.pictures import Line, Outline, Plot, Role
+from pieslice.preview.request import Frame
+from pieslice.preview.slices import line_axes
 from pieslice_app.gui.document import Document
-from pieslice_app.gui.preview.plots import design_window
-from pieslice_app.gui.preview.request import Frame, Layout, Plot
-from pieslice_app.gui.preview.slices import line_axes
-from pieslice_app.gui.tools import edges
 from pieslice_app.gui.tools.base import Pointer, Shape, Tool
-from pieslice_app.gui.tools.measure import RulerTool, WindowTool, folded_line
+from pieslice_app.gui.tools.edges import EdgeTool
+from pieslice_app.gui.tools.kinds import KINDS
+from pieslice_app.gui.tools.measure import RulerTool, WindowTool
 from pieslice_app.gui.tools.outline import OutlineTool
 from pieslice_app.gui.units import worded
 from pieslice_resources import MARKS
@@ -34,8 +33,10 @@ class Toolbox:
         self.on_gather = ""
         """The tool in hand there: ruler, window, region, or none."""
         self.ruler = RulerTool(changed)
-        self._fan = edges.EdgeTool(document, self._fan_edges, "drag an edge of the fan")
-        self._box = edges.EdgeTool(document, self._box_edges, "drag the pass box")
+        self._edges = {
+            role: EdgeTool(document, partial(self._plot, role), kind.hint)
+            for role, kind in KINDS.items()
+        }
         self._polygons = {
             role: OutlineTool(partial(self._outlines, role), partial(self._store, role))
             for role in ("polygons", "protect")
@@ -62,18 +63,17 @@ class Toolbox:
         if self.frame is None or self.frame.input.layout.upward:
             return False
         if name == "window":
-            return isinstance(self._document.step, FK | Enhance)
+            return any(KINDS[role].windowed for role in self._document.face.shows)
         if name == "region":
             return self._region_scale() is not None
         return name == "ruler" and self.frame.input.metres is not None
 
     def for_plot(self, plot: Plot) -> Tool:
         """The tool for one of the filter's own plots."""
-        if plot.role == "design":
-            return self._box
-        if plot.role != "spectrum" or not (fk := self._document.fk):
-            return _NO_TOOL
-        return self._fan if fk.mode == "fan" and not self.protecting else self.polygon_tool
+        tool, picks = KINDS[plot.role].tool, self._document.picks
+        if tool == "zone" and picks and (picks.mode == "polygon" or self.protecting):
+            return self.polygon_tool
+        return self._edges[plot.role] if tool else _NO_TOOL
 
     @property
     def polygon_tool(self) -> OutlineTool:
@@ -86,43 +86,43 @@ class Toolbox:
 
     # What they edit
 
+    def _plot(self, role: Role) -> Plot | None:
+        """The plot of that kind which is shown, if it is the current filter's."""
+        shown = self.frame and role in self._document.face.shows and self.frame.pictures.plots
+        return next((plot for plot in shown or () if plot.role == role), None)
+
     @property
-    def spectrum(self) -> Layout | None:
-        """The axes of the F-K spectrum that is shown."""
-        plots = self.frame.plots if self.frame else ()
-        return next((plot.layout for plot in plots if plot.role == "spectrum"), None)
+    def spectrum(self) -> Plot | None:
+        """The plot on which the zone is picked."""
+        plots = (self._plot(role) for role, kind in KINDS.items() if kind.tool == "zone")
+        return next(filter(None, plots), None)
 
     def _here(self, role: str) -> tuple[Polygon, ...]:
-        fk = self._document.fk
-        return controls.polygons_at(getattr(fk, role), self._document.number) if fk else ()
+        return (self._document.picks or Picks()).on(role, self._document.number)
 
     def _outlines(self, role: str) -> list[Outline]:
         return [polygon.points for polygon in self._here(role)]
 
     def _store(self, role: str, which: int, points: Outline) -> None:
-        if fk := self._document.fk:
+        if picks := self._document.picks:
             here, number = list(self._here(role)), self._document.number
             here[which : which + 1] = [
                 Polygon(points, gather=here[which].gather if here[which:] else number)
             ]
-            self._document.edit(
-                **{role: controls.with_polygons_at(getattr(fk, role), number, here)}
-            )
+            self._document.set_picks(picks.with_polygons(role, number, here))
 
     def _region_scale(self) -> tuple[float, float] | None:
         """The pane's coordinate at x = 0, and the metres in one of its units."""
-        if not (self.frame and self.spectrum and self._document.fk and self.frame.input.metres):
+        if not (self.frame and self.spectrum and self.frame.input.metres):
             return None
         shown = self.frame.input
         return 0.0 if shown.gather else shown.layout.across.start, self.frame.input.metres
 
     def _region(self) -> list[Outline]:
-        fk, scale = self._document.fk, self._region_scale()
-        return (
-            [tuple((scale[0] + x / scale[1], t) for x, t in fk.region)]
-            if fk and fk.region and scale
-            else []
-        )
+        picks, scale = self._document.picks, self._region_scale()
+        if not (picks and picks.region and scale):
+            return []
+        return [tuple((scale[0] + x / scale[1], t) for x, t in picks.region)]
 
     def _store_region(self, _: int, points: Outline) -> None:
         if scale := self._region_scale():
@@ -132,28 +132,13 @@ class Toolbox:
         if len(points) >= 2:
             self._document.look(replace(self._document.view, path=points))
 
-    def _fan_edges(self) -> list[edges.Edge]:
-        fk, layout = self._document.fk, self.spectrum
-        if not (fk and layout):
-            return []
-        k_limit = -layout.across.start * (2 * MOST_FOLDS + 1 if fk.wrap_aliased else 1)
-        return edges.fan_edges(fk, k_limit, min(fk.fmax, _top(layout)))
-
-    def _box_edges(self) -> list[edges.Edge]:
-        step, survey = self._document.step, self._document.survey
-        return (
-            edges.box_edges(step, 0.5 / survey.reader.dt)
-            if survey and isinstance(step, Enhance)
-            else []
-        )
-
     # Shapes
 
     def _worded(self, unit: str) -> str:
         return worded(unit, depth=self._document.in_depth)
 
     def over_traces(self) -> list[Shape]:
-        """Rulers, the window and the region."""
+        """Rulers, the window, the region and the filter's own lines."""
         if self.frame is None or self.frame.input.layout.upward:
             return []
         editing = self.on_gather == "region"
@@ -162,9 +147,8 @@ class Toolbox:
             for p in self._region()
         ]
         window = self._document.window if self.can_use("window") else None
-        if isinstance(self._document.step, Enhance):
-            window = design_window(self.frame.input, window)
-        if window:
+        shapes += [self._line(line, MARKS["zone"]) for line in self.frame.pictures.lines]
+        if window := window or self.frame.pictures.window:
             left, right, top, bottom = window
             corners = (left, top), (right, top), (right, bottom), (left, bottom)
             shapes.append(Shape(corners, MARKS["window"], closed=True, dashed=True))
@@ -182,36 +166,42 @@ class Toolbox:
 
     def over_plot(self, plot: Plot) -> list[Shape]:
         """What belongs over one of the filter's own plots."""
-        colour = MARKS["guide" if plot.role == "design" else "zone"]
-        shapes = [Shape(line, colour) for line in plot.lines]
-        if plot.role == "design":
-            shapes += _edge_shapes(self._box_edges(), handles=True)
-        if plot.role in ("spectrum", "muted") and (fk := self._document.fk):
-            picking = plot.role == "spectrum"
-            shapes += _guides(plot.layout, self._worded("m/s")) if picking else []
-            shapes += self._zone(fk, plot.layout, picking=picking)
-            nyquist = -plot.layout.across.start
-            lines = (folded_line(v, nyquist, _top(plot.layout)) for v in self.velocities())
+        kind, picks = KINDS[plot.role], self._document.picks
+        shapes = [self._line(line, MARKS[kind.lines]) for line in plot.lines]
+        if plot.role not in self._document.face.shows:
+            return shapes
+        shapes += kind.guides(plot.layout, self._worded("m/s")) if kind.guides else []
+        shapes += self._edges[plot.role].shapes(handles=True) if kind.tool == "edges" else []
+        shapes += self._zone(picks, plot, picking=bool(kind.tool)) if kind.zone and picks else []
+        if kind.ruler:
+            lines = (kind.ruler(velocity, plot.layout) for velocity in self.velocities())
             shapes += [Shape(line, MARKS["ruler"], dashed=True) for line in lines]
         return shapes
 
-    def _zone(self, fk: FK, layout: Layout, *, picking: bool) -> list[Shape]:
-        nyquist, own = -layout.across.start, self._document.number in self._document.controls
-        outlines = list(fk._outlines(self._document.number, nyquist))
+    def _line(self, line: Line, colour: str) -> Shape:
+        number, _, unit = line.label.partition(" ")
+        label = f"{number} {self._worded(unit)}".strip()
+        at = tuple(line.points[-1]) if label and len(line.points) else None
+        return Shape(line.points, colour, label=label, label_at=at)
+
+    def _zone(self, picks: Picks, plot: Plot, *, picking: bool) -> list[Shape]:
+        outlines, own = (
+            self._document.face.zone(plot),
+            self._document.number in picks.control_gathers,
+        )
         faint = partial(Shape, colour=MARKS["zone"], closed=True, strength=0.55)
         shapes = [
             faint(np.add(p, (shift, 0)), dashed=True)
             for p in outlines
-            for shift in _folds(p, nyquist)
+            for shift in _folds(p, -plot.layout.across.start)
         ]
         roles = {"protect": MARKS["protect"]}
-        if not picking:
-            shapes += [faint(points) for points in outlines]
-        elif fk.mode == "fan":
-            shapes += _edge_shapes(self._fan_edges(), handles=not self.protecting)
-        else:
-            roles["polygons"] = MARKS["zone"]
-            shapes += [faint(mirrored(p)) for p in self._outlines("polygons") if fk.symmetric]
+        if picking and picks.mode == "fan":
+            shapes += self._edges[plot.role].shapes(handles=not self.protecting)
+        else:  # Mirror images are faint, and so is all of a zone that is not picked here.
+            roles |= {"polygons": MARKS["zone"]} if picking else {}
+            picked = self._outlines("polygons") if picking else []
+            shapes += [faint(points) for points in outlines if points not in picked]
         for role, colour in roles.items():
             in_hand = picking and self.protecting == (role == "protect")
             for polygon in self._here(role):
@@ -258,34 +248,7 @@ class _JumpTool(Tool):
     drag = click
 
 
-def _top(layout: Layout) -> float:
-    return layout.down.edges[1] - layout.down.step / 2
-
-
-def _edge_shapes(found: list[edges.Edge], *, handles: bool) -> list[Shape]:
-    lines = [Shape(edge[1:], MARKS["zone"]) for edge in found]
-    return [
-        *lines,
-        Shape((), MARKS["zone"], handles=[edges.middle(e) for e in found] if handles else ()),
-    ]
-
-
 def _folds(points: Outline, nyquist: float) -> list[float]:
     """The shifts in k that bring the parts of an outline that lie past Nyquist back inside."""
     turns = [round(k / (2 * nyquist) * (1 - 1e-6)) for k, _ in points]
     return [-2 * nyquist * n for n in range(max(min(turns), -4), min(max(turns), 4) + 1) if n]
-
-
-def _guides(layout: Layout, unit: str) -> list[Shape]:
-    """Lines of equal apparent velocity, at round numbers."""
-    nyquist, top = -layout.across.start, _top(layout)
-    corner = top / nyquist
-    shapes: list[Shape] = []
-    decade = 10 ** np.floor(np.log10(corner))
-    rounds = [decade * power * digit for power in (0.1, 1, 10) for digit in (1, 2, 5)]
-    for velocity in (v for v in rounds if corner / 7 < v < corner * 5):
-        k = min(nyquist, top / velocity)
-        ends = (-k, velocity * k), (0, 0), (k, velocity * k)
-        label = f"{velocity:g}" + (f" {unit}" if not shapes else "")
-        shapes.append(Shape(ends, MARKS["guide"], strength=0.22, label=label, label_at=ends[2]))
-    return shapes

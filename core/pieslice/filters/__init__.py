@@ -1,0 +1,1 @@
+"""The filters, their registry, and the chain that runs them. Private."""

@@ -1,0 +1,245 @@
+"""The 2-D F-K filter: transform, mask, transform back.
+
+mask.py, taper.py       a zone's weights on the spectrum
+transform.py            AGC and the transform in time
+standard.py, highres.py the two transforms along x
+face.py, suggest.py     what the window shows of it, and the fan that it proposes
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Literal
+
+import numpy as np
+
+from pieslice.filters.base import About, LineFilter, spread_of
+from pieslice.filters.fk.axes import Axes
+from pieslice.filters.fk.mask import MOST_FOLDS, Zone, mask_of
+from pieslice.filters.fk.region import confine
+from pieslice.filters.fk.transform import Transform
+from pieslice.filters.zones import controls, shapes
+from pieslice.filters.zones.shapes import FAN_LIMITS, Fan, Polygon
+from pieslice.model.arrays import Array
+from pieslice.model.data import Gather
+from pieslice.model.errors import SettingError
+from pieslice.model.pictures import Outline
+from pieslice.model.settings import setting
+from pieslice.model.work import Work
+
+_FAN: dict[str, Any] = {"when": ("mode", ("fan",))}
+_VELOCITY: dict[str, Any] = {"unit": "m/s", "low": 1, "high": 1e9, "step": 50}
+_HERTZ: dict[str, Any] = {"unit": "Hz", "low": 0, "high": 1e10}
+_SHARE: dict[str, Any] = {"unit": "of width", "low": 0, "high": 1}
+_VIEW: dict[str, Any] = {
+    "unit": "1/m", "low": -100, "high": 100, "step": 0.005, "group": "Spectrum", "flag": False,
+}  # fmt: skip
+
+
+@dataclass(frozen=True, kw_only=True)
+class FK(LineFilter):
+    """Remove, or keep, a fan or polygons of the frequency-wavenumber spectrum.
+
+    Units are m/s, hertz, seconds and cycles per metre. An event whose time grows with x lies
+    at positive k. With `polygons` the zone is those; otherwise it is the fan from `v1` to `v2`
+    and `f1` to `f2`, or the blend of `fans` set on control gathers. `protect` polygons go
+    round the filter, and `region`, an outline of (x, t), confines it on the gather.
+
+    Dead traces, auxiliary traces and muted zones come out as they went in.
+
+    Examples
+    --------
+    >>> FK(v1=100, v2=1300, f1=0, f2=60).mode
+    'fan'
+    >>> FK(polygons=[[(0, 0), (0.1, 30), (0.1, 60)]], symmetric=True).mode
+    'polygon'
+    """
+
+    _about: ClassVar[About] = About(
+        "fk",
+        "F-K filter",
+        "remove a velocity fan or picked polygons of the F-K spectrum",
+        ("gathers", "section", "cube"),
+    )
+
+    mode: Literal["fan", "polygon"] | None = setting(
+        None,
+        "Work mode",
+        "Whether the zone is the fan or the polygons.",
+        flag=False,
+        in_panel=False,
+    )
+    v1: float = setting(300, "V1", "Slowest apparent velocity in the fan.", **_VELOCITY, **_FAN)
+    v2: float = setting(600, "V2", "Fastest apparent velocity in the fan.", **_VELOCITY, **_FAN)
+    f1: float = setting(20, "F1", "Lowest frequency in the fan.", **_HERTZ, **_FAN)
+    f2: float = setting(80, "F2", "Highest frequency in the fan.", **_HERTZ, **_FAN)
+    side: Literal["symmetric", "positive", "negative"] = setting(
+        "symmetric", "Side", "Positive is for events whose time grows with x.", **_FAN
+    )
+    wrap_aliased: bool = setting(
+        False, "Wrap aliased",
+        "Follow the fan past the spatial Nyquist. Its folded part can cross the reflections.",
+        **_FAN,
+    )  # fmt: skip
+    symmetric: bool = setting(
+        False, "Symmetric", "Mirror the polygons about k = 0.",
+        when=("mode", ("polygon",)),
+    )  # fmt: skip
+    mute: Literal["inside", "outside"] = setting(
+        "inside", "Mute", "Remove what is inside the zone, or all that is outside it."
+    )
+    taper: float = setting(
+        0.2, "Taper FK", "Share of the zone's width given to its cosine edges; 0 is a hard cut.",
+        step=0.05, **_SHARE,
+    )  # fmt: skip
+    agc: float | None = setting(
+        0.5, "AGC", "Window of the gain control, which is undone afterwards.",
+        unit="s", low=0.001, high=1e6, step=0.1, none="off",
+    )  # fmt: skip
+    fmin: float = setting(
+        0,
+        "Min frequency",
+        "Bottom of the spectrum; it clamps the zone.",
+        group="Spectrum",
+        **_HERTZ,
+    )
+    fmax: float = setting(
+        125, "Max frequency", "Top of the spectrum; it clamps the zone.",
+        group="Spectrum", step=5, **_HERTZ,
+    )  # fmt: skip
+    kmin: float | None = setting(None, "Min K", "Left edge of the view; auto is −Nyquist.", **_VIEW)
+    kmax: float | None = setting(None, "Max K", "Right edge of the view; auto is Nyquist.", **_VIEW)
+    transform: Literal["auto", "standard", "high-resolution"] = setting(
+        "auto", "Transform",
+        "High resolution fits the traces where they really are, and is slower; "
+        "auto takes it where a spread has gaps or scatter.",
+        group="Spectrum",
+    )  # fmt: skip
+    taper_x: float = setting(
+        0.01, "Taper X", "A protect polygon's taper along k, as a share of its width.",
+        step=0.01, group="Protect and region", **_SHARE,
+    )  # fmt: skip
+    taper_y: float = setting(
+        0.05, "Taper Y", "A protect polygon's taper along f, as a share of its height.",
+        step=0.01, group="Protect and region", **(_SHARE | {"unit": "of height"}),
+    )  # fmt: skip
+    region_taper: float = setting(
+        0.2, "Region taper", "Share of the region's width given to its cosine edges.",
+        step=0.05, group="Protect and region", **_SHARE,
+    )  # fmt: skip
+    polygons: Sequence[Polygon] = ()
+    protect: Sequence[Polygon] = ()
+    fans: Sequence[Fan] = ()
+    region: Outline = ()
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for lower, upper in (("v1", "v2"), ("f1", "f2"), ("fmin", "fmax"), ("kmin", "kmax")):
+            self._require_rising(lower, upper)
+        if not all(isinstance(fan, Fan) for fan in self.fans):
+            raise SettingError("fans must be a list of Fan.")
+        if len({fan.gather for fan in self.fans}) < len(self.fans):
+            raise SettingError("Two fans are set on one gather. Keep one of them.")
+        polygons = shapes.as_polygons(self.polygons)
+        for name, value in {
+            "polygons": polygons,
+            "protect": shapes.as_polygons(self.protect),
+            "fans": tuple(sorted(self.fans, key=lambda fan: fan.gather)),
+            "region": shapes.outline(self.region, "x then t"),
+            "mode": self.mode or ("polygon" if polygons else "fan"),
+        }.items():
+            object.__setattr__(self, name, value)
+
+    def _at(self, number: int) -> "FK":
+        """These settings with v1 to f2 as they are on one gather."""
+        if not self.fans:
+            return self
+        fan = controls.fan_at(self.fans, number)
+        return replace(self, **{name: getattr(fan, name) for name in FAN_LIMITS})
+
+    def _outlines(self, number: int, nyquist_k: float) -> tuple[Outline, ...]:
+        """The zone on one gather, mirror images included."""
+        if self.mode == "polygon":
+            own = _closed(self.polygons, number)
+            return own + (tuple(map(shapes.mirrored, own)) if self.symmetric else ())
+        here = self._at(number)
+        k_limit = nyquist_k * (2 * MOST_FOLDS + 1 if self.wrap_aliased else 1)
+        fan = shapes.fan_outline(here.v1, here.v2, here.f1, here.f2, k_limit)
+        sides = {"positive": (fan,), "negative": (shapes.mirrored(fan),)}
+        return sides.get(self.side, sum(sides.values(), ())) if fan else ()
+
+    def _zone(self, number: int, axes: Axes) -> Zone:
+        return Zone(
+            outlines=self._outlines(number, axes.nyquist_k),
+            protected=_closed(self.protect, number),
+            keep=self.mute == "outside",
+            taper=self.taper,
+            protect_tapers=(self.taper_x, self.taper_y),
+            fmin=self.fmin,
+            fmax=self.fmax,
+        )
+
+    def _high_resolution(self, gather: Gather) -> bool:
+        return gather._spread.uneven if self.transform == "auto" else self.transform != "standard"
+
+    def _axes(self, gather: Gather, work: Work) -> Axes | None:
+        """The spectrum's axes; None for a gather that is too small to have one."""
+        if not (spread := spread_of(gather, work)):
+            return None
+        axes = Axes.of(gather, high_resolution=self._high_resolution(gather))
+        if spread.uneven:
+            found = f"The spread is uneven ({spread.gaps} missing, scatter {spread.scatter:.0%})"
+            if self.transform == "auto":
+                work.warn(f"{found}, so the high-resolution transform is used.")
+            elif self.transform == "standard":
+                work.warn(f"{found}; --transform high-resolution would filter it better.")
+        return axes
+
+    def _forward(
+        self, gather: Gather, axes: Axes, band: range, work: Work, window: Array | None = None
+    ) -> Transform:
+        sharp = self._high_resolution(gather)
+        return Transform(
+            gather, axes, band, work, agc=self.agc, high_resolution=sharp, window=window
+        )
+
+    def _on_gather(self, gather: Gather, work: Work, kept: Transform | None = None) -> Array:
+        """Filter `gather`. `kept` is its transform from fmin to fmax, if that is at hand."""
+        axes = self._axes(gather, work)
+        if axes is None:
+            return gather.samples.copy()
+        zone = self._zone(gather.number, axes)
+        mask = mask_of(zone, axes)
+        self._warn_if_astray(zone, axes, work)
+        if not mask.band or not zone.outlines:
+            nothing_kept = zone.keep and (zone.outlines or self.mode == "fan")
+            output = np.zeros_like(gather.samples) if nothing_kept else gather.samples.copy()
+        else:
+            transform = kept or self._forward(gather, axes, mask.band, work)
+            output = transform.filtered(mask, work, keep=zone.keep)
+        if len(self.region) >= 3:
+            confine(output, gather, self.region, self.region_taper)
+        return output
+
+    def _warn_if_astray(self, zone: Zone, axes: Axes, work: Work) -> None:
+        top = min(self.fmax, 0.5 / axes.dt)
+        extent = f"{self.fmin:g} to {top:g} Hz, k within ±{axes.nyquist_k:.4g} cycles/m"
+        if self.mode == "fan":
+            if not zone.outlines or not mask_of(zone, axes).band:
+                work.warn(f"The fan lies wholly outside the spectrum ({extent}).")
+        elif not zone.outlines:
+            work.warn("No polygon has three vertices yet, so the data passes unchanged.")
+        for points in (zone.outlines if self.mode == "polygon" else ()) + zone.protected:
+            (k_low, f_low), (k_high, f_high) = np.min(points, axis=0), np.max(points, axis=0)
+            outside = f"A polygon lies wholly outside the spectrum ({extent})"
+            if f_low >= top or f_high <= self.fmin:
+                work.warn(f"{outside}. Check its units: k in cycles/m, then f in Hz.")
+            elif k_low >= axes.nyquist_k or k_high <= -axes.nyquist_k:
+                work.warn(f"{outside}, and is folded back into it. Check the unit of k.")
+
+    def _copies(self) -> float:
+        return 3
+
+
+def _closed(polygons: Sequence[Polygon], number: int) -> tuple[Outline, ...]:
+    here = controls.polygons_at(polygons, number)
+    return tuple(polygon.points for polygon in here if len(polygon.points) >= 3)

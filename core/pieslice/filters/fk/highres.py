@@ -1,0 +1,96 @@
+"""The high-resolution transform along x, on true trace positions.
+
+At each frequency it finds the wavenumber spectrum m that fits the traces d where they really
+are, by damped least squares: the least |d − A m|² + λ Σ |m|² / W, where A sums plane waves at
+the positions. W is the smoothed power of the previous solution, which draws the energy to few
+wavenumbers. What the fit does not explain stays in the data.
+
+A is the same at every frequency, so conjugate gradients run on many frequencies at once.
+"""
+
+import numpy as np
+
+from pieslice.filters.fk.sampling import Sampling
+from pieslice.model.arrays import Array
+from pieslice.model.spread import Panel
+from pieslice.model.work import Work
+
+_ITERATIONS = (10, 15, 20)
+"""Conjugate-gradient steps after each reweighting."""
+_DAMPING = np.float32(3e-3)
+_CONVERGED = 1e-10
+_CHUNK_POINTS = 2**15
+
+
+class HighResolutionTransform:
+    """Between one panel's traces × frequencies and wavenumbers × frequencies."""
+
+    def __init__(self, panel: Panel, nk: int) -> None:
+        self.panel = panel
+        self._sampling = Sampling(panel, nk)
+        self._nk = nk
+
+    def spectrum(self, traces: Array, work: Work) -> Array:
+        """The wavenumbers that explain `traces`."""
+        spectrum = np.empty((self._nk, traces.shape[1]), np.complex64)
+        step = max(16, _CHUNK_POINTS // self._nk // 16 * 16)
+
+        def solve(start: int) -> None:
+            chunk = slice(start, start + step)
+            spectrum[:, chunk] = self._solve(traces[:, chunk], work)
+
+        work.run(solve, range(0, traces.shape[1], step))
+        return spectrum
+
+    def traces(self, spectrum: Array) -> Array:
+        """The traces that `spectrum` describes, at their true positions."""
+        return self._sampling.forward(spectrum)
+
+    def _solve(self, traces: Array, work: Work) -> Array:
+        scale = np.maximum(np.abs(traces).max(axis=0), np.float32(1e-30))
+        residual = traces * (1 / scale)
+        guide = self._sampling.adjoint(residual)
+        model = np.zeros_like(guide)
+        for iterations in _ITERATIONS:
+            work.check()
+            guide = model = self._refine(model, residual, _prior(guide), iterations)
+        # Damping leaves out what is weak and spread over all k, such as the scatter of receiver
+        # gains on strong noise. One unweighted step takes it in, as an FFT would.
+        gradient = self._sampling.adjoint(residual)
+        model += gradient * (_energy(gradient) / _energy(self._sampling.forward(gradient)))
+        return model * scale
+
+    def _refine(self, model: Array, residual: Array, prior: Array, iterations: int) -> Array:
+        """Conjugate gradients on m / √W, from `model`. `residual` is kept up to date."""
+        scaled = model * (1 / prior)
+        weight = prior.astype(np.complex64)  # numpy multiplies like types much faster.
+        direction, before = np.zeros_like(model), np.ones(model.shape[1], np.float32)
+        for _ in range(iterations):
+            gradient = self._sampling.adjoint(residual)
+            gradient *= weight
+            gradient -= _DAMPING * scaled
+            now = _energy(gradient)
+            direction *= (now / before).astype(np.complex64)
+            direction += gradient
+            image = self._sampling.forward(weight * direction)
+            step = now / (_energy(image) + _DAMPING * _energy(direction))
+            step = np.where(now > _CONVERGED, step, 0).astype(np.complex64)
+            scaled += step * direction
+            residual -= step * image
+            before = now
+        return scaled * weight
+
+
+def _energy(columns: Array) -> Array:
+    """Each column's sum of squares, never quite zero."""
+    parts = columns.view(np.float32)
+    sums = np.einsum("ij,ij->j", parts, parts)
+    return np.maximum(sums[::2] + sums[1::2], np.float32(1e-25))
+
+
+def _prior(model: Array) -> Array:
+    """√W. W sums to 1, so that the damping is a share of the mean diagonal of A W Aᴴ."""
+    power = model.real**2 + model.imag**2
+    power = 2 * power + np.roll(power, 1, axis=0) + np.roll(power, -1, axis=0)
+    power += np.float32(1e-10) * power.max(axis=0) + np.float32(1e-25)
+    return np.sqrt(power / power.sum(axis=0))

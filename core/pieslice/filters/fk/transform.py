@@ -1,0 +1,132 @@
+"""A gather in the F-K domain. It does not depend on the zone, so it is kept between edits.
+
+The FFTs are numpy's, which import in a tenth of the time of scipy's. Each is given a scale
+factor, because without one numpy works in float64 and takes five times as long.
+"""
+
+from collections.abc import Callable
+from typing import Protocol
+
+import numpy as np
+from numpy import fft
+
+from pieslice.filters.agc import Envelope
+from pieslice.filters.fk.axes import Axes
+from pieslice.filters.fk.highres import HighResolutionTransform
+from pieslice.filters.fk.mask import Mask
+from pieslice.filters.fk.standard import StandardTransform
+from pieslice.filters.mutes import restore_mutes
+from pieslice.model.arrays import Array, as_slice, row_chunks, safe_scale
+from pieslice.model.data import Gather
+from pieslice.model.spread import Panel
+from pieslice.model.work import Work
+
+_FEWEST_CHUNKS = 2
+"""Fewer are not worth starting a thread for."""
+
+
+class _AlongX(Protocol):
+    @property
+    def panel(self) -> Panel: ...
+
+    def spectrum(self, traces: Array, work: Work) -> Array: ...
+
+    def traces(self, spectrum: Array) -> Array: ...
+
+
+class Transform:
+    """The spectrum of each panel of a gather, over one band of frequencies."""
+
+    def __init__(
+        self,
+        gather: Gather,
+        axes: Axes,
+        band: range,
+        work: Work,
+        *,
+        agc: float | None,
+        high_resolution: bool,
+        window: Array | None = None,
+    ) -> None:
+        """`window` weighs the samples after the AGC, to look at part of the gather alone."""
+        self.gather, self.axes, self.band, self._window = gather, axes, band, window
+        method = HighResolutionTransform if high_resolution else StandardTransform
+        self._panels: list[_AlongX] = [method(panel, axes.nk) for panel in gather._spread.panels]
+        self._inputs = [gather.samples[as_slice(along.panel.rows)] for along in self._panels]
+        self._envelopes = [Envelope.of(part, agc / axes.dt) for part in self._inputs] if agc else []
+        self._scale = np.float32(1) if agc else max(map(safe_scale, self._inputs))
+        self._spectra = [
+            along.spectrum(self._to_frequency(side, work), work) if band else np.empty((axes.nk, 0))
+            for side, along in enumerate(self._panels)
+        ]
+
+    def _envelope(self, side: int, rows: slice) -> Array | np.float32:
+        return self._envelopes[side].values(rows) if self._envelopes else self._scale
+
+    def _to_frequency(self, side: int, work: Work) -> Array:
+        samples, rows = self._inputs[side], self._panels[side].panel.rows
+        traces = np.empty((len(samples), len(self.band)), np.complex64)
+
+        def convert(chunks: list[slice]) -> None:
+            padded = np.zeros((_size(chunks[0]), self.axes.nt), np.float32)
+            for chunk in chunks:
+                work.check()
+                part = padded[: _size(chunk), : samples.shape[1]]
+                np.divide(samples[chunk], self._envelope(side, chunk), out=part)
+                if self._window is not None:
+                    part *= self._window[rows[chunk]]
+                whole = fft.rfft(padded[: len(part)], norm="ortho")
+                traces[chunk] = whole[:, self.band.start : self.band.stop]
+
+        _share(convert, samples, work)
+        return traces
+
+    def amplitude(self) -> Array:
+        """The RMS over the panels: wavenumbers (in FFT order) × frequencies."""
+        power = sum(np.abs(spectrum).astype(np.float64) ** 2 for spectrum in self._spectra)
+        return np.sqrt(power * (self.axes.nt / len(self._spectra))) * float(self._scale)
+
+    def filtered(self, mask: Mask, work: Work, *, keep: bool) -> Array:
+        """The gather less what `mask` picks out, or with `keep` only that."""
+        samples = self.gather.samples
+        output = np.empty_like(samples)
+        untouched = np.ones(len(samples), bool)
+        columns = slice(mask.band.start - self.band.start, mask.band.stop - self.band.start)
+        for side, along in enumerate(self._panels):
+            untouched[along.panel.rows] = False
+            rows = as_slice(along.panel.rows)
+            part = output[rows]
+            picked = along.traces(self._spectra[side][:, columns] * mask.weights)
+            self._to_time(side, picked, mask.band, part, work, keep=keep)
+            if not isinstance(rows, slice):
+                output[rows] = part
+        output[untouched] = samples[untouched]
+        return output
+
+    def _to_time(
+        self, side: int, picked: Array, band: range, output: Array, work: Work, *, keep: bool
+    ) -> None:
+        samples = self._inputs[side]
+
+        def convert(chunks: list[slice]) -> None:
+            padded = np.zeros((_size(chunks[0]), self.axes.nt // 2 + 1), np.complex64)
+            for chunk in chunks:
+                padded[: _size(chunk), band.start : band.stop] = picked[chunk]
+                gained = fft.irfft(padded[: _size(chunk)], norm="ortho")[:, : samples.shape[1]]
+                part = np.multiply(gained, self._envelope(side, chunk), out=output[chunk])
+                restore_mutes(part, samples[chunk])
+                if not keep:
+                    np.subtract(samples[chunk], part, out=part)
+
+        _share(convert, samples, work)
+
+
+def _share(convert: Callable[[list[slice]], None], samples: Array, work: Work) -> None:
+    """Give each thread a run of chunks. The chunks are the same for any number of threads."""
+    chunks = list(row_chunks(*samples.shape))
+    each = max(_FEWEST_CHUNKS, -(-len(chunks) // work.threads))
+    work.run(convert, [chunks[start : start + each] for start in range(0, len(chunks), each)])
+
+
+def _size(chunk: slice) -> int:
+    return chunk.stop - chunk.start

@@ -1,0 +1,147 @@
+"""One gather, analysed. It does not depend on the strength, so it is kept between edits."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from pieslice.filters.groundroll import moveout
+from pieslice.filters.groundroll.band import Band, find_band
+from pieslice.filters.groundroll.cone import WATER, Evidence, tile_seconds
+from pieslice.filters.groundroll.reflections import balanced
+from pieslice.filters.groundroll.separation import Separation
+from pieslice.filters.groundroll.tiles import LENGTH, Clock, scaled, to_tiles, to_traces
+from pieslice.filters.groundroll.windows import Line, windows_of
+from pieslice.filters.mutes import restore_mutes
+from pieslice.model.arrays import Array, cosine_ramp, row_chunks, safe_scale
+from pieslice.model.data import Gather
+from pieslice.model.spread import FEWEST_TRACES
+from pieslice.model.work import Work
+
+_WINDOW = 44
+"""Traces that are solved together. The time grows with the square of it, and the score hardly."""
+_SURVEYED = 192
+"""The cone and the band are found from at most so many traces."""
+_SHORTEST_RECORD = 32
+_WEAKEST = 0.1
+_NO_CONE = (
+    "No ground roll was found, so the gather passes unfiltered. "
+    "If it has some, give the speed of the fastest (--fastest-noise)."
+)
+_NO_BAND = (
+    "There is no clean band above the ground roll to learn the reflections from, so the gather "
+    "passes unfiltered. Give a lower top to the noise band (--noise-top), or use a fan."
+)
+
+
+@dataclass(frozen=True)
+class Found:
+    """What is known of a gather's ground roll, by the names of the settings that override it."""
+
+    noise_top: float
+    fastest_noise: float
+    slowest_reflection: float
+    source: float
+    """Its place along the spread."""
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """The noise of each receiver line, ready to be taken out."""
+
+    gather: Gather
+    found: Found
+    clock: Clock
+    scale: float
+    moveout: moveout.Moveout
+    lines: list[tuple[Line, Separation]]
+
+    def noise(self, strength: float, work: Work) -> Array:
+        """The ground roll, as traces of the gather. Ahead of the cone it is exactly zero."""
+        gather, clock, tile = self.gather, self.clock, LENGTH * self.clock.step
+        noise = np.zeros_like(gather.samples)
+        t = ((gather.t0 + gather.dt * np.arange(clock.length)) / tile).astype(np.float32)
+        for line, separation in self.lines:
+            flat = to_traces(separation.noise(max(strength, 1) ** 2, work), clock.count)
+            edge = (line.distance / self.found.fastest_noise / tile).astype(np.float32)
+            for rows in row_chunks(len(flat), clock.padded):
+                work.check()
+                part = moveout.unflattened(flat[rows], self.moveout, line.distance[rows], clock)
+                # A wavelet begins a little before its time.
+                gain = cosine_ramp((t - edge[rows, None] + 0.28) / 0.36)
+                part = clock.restored(part) * gain * np.float32(self.scale * min(strength, 1))
+                restore_mutes(part, gather.samples[line.rows[rows]])
+                noise[line.rows[rows]] = part
+        return noise
+
+
+def analyse(
+    gather: Gather, top: float | None, cone: float | None, slowest: float | None, work: Work
+) -> Analysis | None:
+    """Find what is None, and the noise. None, with a warning, if the gather must stay as it is."""
+    placed = gather._placement
+    groups = [_sound(gather.samples, rows) for rows in gather._spread.lines]
+    if gather.samples.shape[1] < _SHORTEST_RECORD:
+        work.warn(f"Traces of fewer than {_SHORTEST_RECORD} samples pass unfiltered.")
+        return None
+    rows = np.concatenate(groups)
+    rows = rows[:: -(-len(rows) // _SURVEYED)]
+    some = gather.samples[rows]
+    scale = float(safe_scale(np.median(np.abs(some).max(axis=1), keepdims=True)))
+    some = scaled(some, scale)
+    tile = tile_seconds(some, gather.dt)
+    if top:
+        longest = some.shape[1] * gather.dt / 2
+        tile = max(min(max(tile, 4 / top), 16 / top, longest), 16 * gather.dt)
+    clock = Clock.of(some.shape[1], gather.dt, gather.t0, tile)
+    evidence = Evidence(clock.slowed(some), clock)
+
+    source, distance = 0.0, placed.distance
+    if distance is None:
+        source = evidence.source(placed.x[rows])
+        distance = np.abs(placed.x - source)
+    if not (cone := cone or evidence.velocity(distance[rows])):
+        work.warn(_NO_CONE)
+        return None
+    if not (band := find_band(evidence, distance[rows], cone, top)):
+        work.warn(_NO_BAND)
+        return None
+
+    dx = gather._spread.dx
+    lines = [Line(rows, placed.x[rows] - source, distance[rows], dx) for rows in groups]
+    traces = [clock.slowed(scaled(gather.samples[line.rows], scale)) for line in lines]
+    clean = (balanced(to_tiles(part, band.clean), band) for part in traces)
+    # Only in dry soil are reflections slower than water, and then ground roll is far slower still.
+    least = slowest or max(min(2.3 * cone, WATER), 1.1 * cone)
+    curves = moveout.find_moveout(
+        zip(lines, clean, strict=True), band.clean, clock, cone, least, work
+    )
+    # Flattening leaves the dips of the beds, which are less than the moveout's own at far offsets.
+    steepest = 0.6 / slowest if slowest else max(0.55 * curves.first, 0.18 / cone)
+    separations = [
+        _separated(line, moveout.flattened(part, curves, line.distance, clock), band, clock,
+                   steepest, work.part(number, len(lines)))
+        for number, (line, part) in enumerate(zip(lines, traces, strict=True))
+    ]  # fmt: skip
+    found = Found(band.top, cone, slowest or 1 / max(curves.first, 0.3 / cone), source)
+    return Analysis(gather, found, clock, scale, curves, list(zip(lines, separations, strict=True)))
+
+
+def _sound(samples: Array, rows: Array) -> Array:
+    """A line's traces, less those all but dead, which would get their neighbours' events."""
+    chunks = row_chunks(len(rows), samples.shape[1])
+    level = np.concatenate([np.abs(samples[rows[at]]).mean(axis=1, dtype=float) for at in chunks])
+    usual = np.median(sliding_window_view(np.pad(level, 3, "reflect"), 7), axis=1)
+    kept = rows[level > _WEAKEST * usual]
+    return kept if len(kept) >= FEWEST_TRACES else rows
+
+
+def _separated(
+    line: Line, flat: Array, band: Band, clock: Clock, steepest: float, work: Work
+) -> Separation:
+    f = clock.frequencies[: band.clean.stop]
+    # Two slownesses in the width of a beam.
+    count = int(np.clip(4 * steepest * f[-1] * line.dx * _WINDOW, 24, 160)) | 1
+    windows = windows_of(line, _WINDOW, f, np.linspace(-steepest, steepest, count))
+    tiles = to_tiles(flat, slice(0, band.clean.stop))
+    return Separation(tiles, band, f, windows, work)

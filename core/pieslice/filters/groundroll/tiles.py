@@ -1,0 +1,167 @@
+"""Traces as tiles of time and frequency: a short-time Fourier transform, on a clock of its own.
+
+A gather is first resampled so that a tile is `LENGTH` samples, whatever that is in seconds.
+From there on nothing knows the scale of the survey, and an oversampled record costs no more.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numpy import fft
+
+from pieslice.model.arrays import LANES, Array, cosine_ramp, fast_length, row_chunks
+
+LENGTH = 64
+HOP = LENGTH // 4
+BINS = 26
+"""The frequencies of a tile that are used. The rest are too near Nyquist to interpolate."""
+_LOUDEST = 1e5
+_LEAD = LENGTH - HOP
+"""The first tile starts this far before the trace, so that every sample lies in four tiles."""
+
+
+@dataclass(frozen=True)
+class Clock:
+    """How a record of `length` samples, `dt` apart from `t0`, is resampled."""
+
+    length: int
+    dt: float
+    t0: float
+    padded: int
+    resampled: int
+
+    @staticmethod
+    def of(length: int, dt: float, t0: float, tile: float) -> "Clock":
+        """The clock whose tiles last about `tile` seconds."""
+        padded = 2 * fast_length(math.ceil((length + 2 * tile / dt) / 2))
+        resampled = 2 * fast_length(round(padded * dt / tile * LENGTH / 2))
+        return Clock(length, dt, t0, padded, resampled)
+
+    @property
+    def step(self) -> float:
+        """Seconds between the new samples."""
+        return self.dt * self.padded / self.resampled
+
+    @property
+    def end(self) -> float:
+        """The time at which the record ends."""
+        return self.t0 + self.length * self.dt
+
+    @property
+    def count(self) -> int:
+        """The new samples in a trace, with the half tile over which it fades out."""
+        return math.ceil(self.length * self.dt / self.step) + LENGTH // 2
+
+    @property
+    def frequencies(self) -> Array:
+        """Those of a tile, in hertz."""
+        return np.arange(BINS) / (LENGTH * self.step)
+
+    @property
+    def times(self) -> Array:
+        """The middle of each tile, in seconds."""
+        return self.t0 + self.step * (HOP * np.arange(tile_count(self.count)) - HOP - 0.5)
+
+    def slowed(self, samples: Array) -> Array:
+        """Traces of the record, on this clock."""
+        traces = np.empty((len(samples), self.count), np.float32)
+        # An abrupt end would ring at every frequency, so a fading mirror image follows it.
+        tail = min(self.length - 1, int(LENGTH // 2 * self.step / self.dt))
+        fade = cosine_ramp(np.arange(tail, 0, -1) / (tail + 1)).astype(np.float32)
+        for rows in row_chunks(len(samples), self.padded):
+            part = samples[rows] - _bias(samples[rows], 4 * tail)
+            part = np.concatenate([part, part[:, -2::-1][:, :tail] * fade], axis=1)
+            traces[rows] = _resampled(part, self.padded, self.resampled)[:, : self.count]
+        return traces
+
+    def restored(self, traces: Array) -> Array:
+        """Traces on this clock, back on the record's."""
+        return _resampled(traces, self.resampled, self.padded)[:, : self.length]
+
+
+def scaled(samples: Array, scale: float) -> Array:
+    """`samples` over `scale`, with wild ones held to where float32 can square and add them."""
+    with np.errstate(over="ignore"):
+        return np.clip(samples / np.float32(scale), -_LOUDEST, _LOUDEST)
+
+
+def _bias(traces: Array, block: int) -> Array:
+    """Each trace's constant part. A plain mean would take in what a loud burst leaves over."""
+    block = min(max(block, 1), traces.shape[1])
+    blocks = traces[:, : traces.shape[1] // block * block].reshape(len(traces), -1, block)
+    window = np.hanning(block + 2)[1:-1]
+    return np.median(blocks @ (window / window.sum()).astype(np.float32), axis=1, keepdims=True)
+
+
+def _resampled(traces: Array, old: int, new: int) -> Array:
+    # Without a scale factor numpy would work in float64.
+    spectrum = fft.rfft(traces, old, norm="ortho")[:, : min(old, new) // 2]
+    spectrum *= np.float32(math.sqrt(new / old))
+    return fft.irfft(spectrum, new, norm="ortho")
+
+
+def tile_count(samples: int) -> int:
+    """The tiles of a trace, rounded up to whole vectors."""
+    return -(-(math.ceil(samples / HOP) + 3) // LANES) * LANES
+
+
+@cache
+def _waves() -> Array:
+    """Windowed waves: samples × frequencies."""
+    n = np.arange(LENGTH)[:, None]
+    window = np.sin(np.pi * (n + 0.5) / LENGTH) ** 2
+    return (window * np.exp(-2j * np.pi * n * np.arange(BINS) / LENGTH)).astype(np.complex64)
+
+
+def to_tiles(traces: Array, band: slice = slice(0, BINS)) -> Array:
+    """Frequencies × traces × tiles."""
+    count = tile_count(traces.shape[1])
+    waves = np.ascontiguousarray(_waves()[:, band]).view(np.float32)
+    tiles = np.empty((band.stop - band.start, len(traces), count), np.complex64)
+    for rows in row_chunks(len(traces), count * LENGTH):
+        part = np.pad(traces[rows], ((0, 0), (_LEAD, count * HOP - traces.shape[1])))
+        hops = part.reshape(len(part), -1, HOP)
+        frames = np.concatenate([hops[:, n : n + count] for n in range(4)], axis=2)
+        tiles[:, rows] = (frames @ waves).view(np.complex64).transpose(2, 0, 1)
+    return tiles
+
+
+def to_traces(tiles: Array, samples: int) -> Array:
+    """The inverse of `to_tiles`, for a band that starts at zero."""
+    bins, count, length = tiles.shape
+    # Every frequency but zero stands for two, and the four squared windows add up to 1.5.
+    waves = _waves()[:, :bins] * np.where(np.arange(bins), 2, 1) / (1.5 * LENGTH)
+    waves = np.ascontiguousarray(waves, np.complex64).view(np.float32).T
+    traces = np.zeros((count, length + 3, HOP), np.float32)
+    for rows in row_chunks(count, length * LENGTH):
+        frames = np.ascontiguousarray(tiles[:, rows].transpose(1, 2, 0)).view(np.float32) @ waves
+        for n in range(4):
+            traces[rows, n : n + length] += frames[..., n * HOP : (n + 1) * HOP]
+    return traces.reshape(count, -1)[:, _LEAD : _LEAD + samples]
+
+
+def power(tiles: Array) -> Array:
+    """The squared magnitude."""
+    squares = np.square(tiles.real)
+    squares += np.square(tiles.imag)
+    return squares
+
+
+def smoothed(values: Array, *widths: float) -> Array:
+    """A Gaussian mean, with a standard deviation in cells for each axis."""
+    for axis, width in enumerate(widths):
+        if width:
+            along, reach = np.moveaxis(values, axis, 0), math.ceil(2 * width)
+            total, weight = along.copy("K"), np.ones(len(along), np.float32)
+            for lag in range(1, min(reach + 1, len(along))):
+                tap = np.float32(math.exp(-0.5 * (lag / width) ** 2))
+                part = tap * along
+                total[lag:] += part[:-lag]
+                total[:-lag] += part[lag:]
+                weight[lag:] += tap
+                weight[:-lag] += tap
+            total /= weight.reshape(-1, *[1] * (along.ndim - 1))
+            values = np.moveaxis(total, 0, axis)
+    return values

@@ -1,0 +1,174 @@
+"""Overlapping windows of neighbouring traces, in which dips are measured and the model solved."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from pieslice.filters.groundroll.tiles import power, smoothed
+from pieslice.model.arrays import LANES, Array
+from pieslice.model.work import Work
+
+_FINE = 4
+"""Positions count to a quarter of the spacing, which leaves few distinct distances in a window."""
+_STRIDE = 0.55
+_SHARPENINGS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    """The live traces of one receiver line, in order of position."""
+
+    rows: Array
+    """Their places in the gather."""
+    x: Array
+    """Along the line, from abreast of the source."""
+    distance: Array
+    """From the source."""
+    dx: float
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """What a line's tiles are made of. Powers are frequencies × traces × tiles."""
+
+    dips: list[Array]
+    """For each window."""
+    signal: Array
+    scatter: Array
+    """What is unrelated from trace to trace."""
+    noise: Array | None = None
+    pattern: Array | None = None
+    """A balanced estimate of the noise, to take its wavenumbers from. With none, there is none."""
+
+
+class Aperture:
+    """The tables for one pattern of positions. The windows of an even spread all share one."""
+
+    def __init__(self, places: Array, cycles: Array) -> None:
+        """`places` are in fine steps. `cycles` in such a step are frequencies × slownesses."""
+        count = len(places)
+        self._places, self._cycles = places.astype(np.float32), cycles.astype(np.float32)
+        self.taper = np.sin(np.pi * (np.arange(count) + 0.5) / count).astype(np.float32)[:, None]
+        self._scan_taper = self.taper**0.75
+        self._steering = _turns(self._cycles[..., None] * self._places)
+        distances, which = np.unique(np.abs(places[:, None] - places), return_inverse=True)
+        self._distances = distances.astype(np.float32)[:, None]
+        self._lags = which.reshape(count, count)
+
+    def scan(self, tiles: Array, band: slice) -> tuple[Array, Array]:
+        """The power of the stack along each slowness, and what unrelated traces would give."""
+        tapered = tiles * self._scan_taper
+        return power(self._steering[band] @ tapered).sum(axis=0), power(tapered).sum(axis=(0, 1))
+
+    def dips(self, tiles: Array, band: slice) -> Array:
+        """The share of the reflections' power at each slowness: slownesses × tiles."""
+        stacks, chance = self.scan(tiles, band)
+        floor = np.minimum(np.partition(stacks, len(stacks) // 3, 0)[len(stacks) // 3], chance)
+        peaks = np.maximum(stacks - 1.5 * floor, 0) / (chance + np.float32(1e-30)) + 1e-3
+        # A scan blurs each dip by the window's response. Richardson and Lucy's method undoes it.
+        response = self.scan(self._steering[band, 0, :, None].conj(), band)[0][:, 0]
+        steps = np.arange(len(stacks))
+        blur = response[np.abs(steps[:, None] - steps)]
+        back, shares = blur / blur.sum(axis=1, keepdims=True), peaks.copy()
+        for _ in range(_SHARPENINGS):
+            shares *= back @ (peaks / (blur @ shares))
+        shares = smoothed(shares, 0.7)
+        return shares / shares.sum(axis=0) + np.float32(0.01 / len(shares))
+
+    def signal_lags(self, dips: Array, band: slice) -> Array:
+        """The correlation of the reflections at each distance in the window."""
+        return _planes(-self._cycles[band, None] * self._distances) @ dips
+
+    def noise_lags(self, pattern: Array, sides: Array, band: slice) -> Array:
+        """The correlation of the noise at each distance, going away from the source."""
+        k = (np.fft.fftfreq(2 * len(sides)) / _FINE).astype(np.float32)
+        waves, tapered = _turns(-k[:, None] * self._places * sides), pattern * np.sqrt(self.taper)
+        halves = np.split(np.arange(len(sides)), [np.count_nonzero(sides < 0)])
+        each = [power(waves[:, half] @ tapered[:, half]) for half in halves if len(half)]
+        spectrum = smoothed(sum(each[1:], each[0]), 0, 0, 1.5) + np.float32(1e-12)
+        # A peak among the reflections' dips may be one that was missed, and must not grow.
+        among = np.abs(k) <= 0.5 * self._cycles[band, -1:] + k[1]
+        most = 3 * spectrum.mean(axis=1, keepdims=True)
+        np.minimum(spectrum, most, out=spectrum, where=among[..., None])
+        return _planes(self._distances * k) @ (spectrum / spectrum.sum(axis=1, keepdims=True))
+
+    def solve(self, tiles: Array, model: tuple[Array, ...], sides: Array) -> Array:
+        """The part of `tiles` that follows the dips, and C⁻¹ `tiles`: see `kernels.solve`."""
+        from pieslice.filters.groundroll import kernels
+
+        count = len(sides)
+        data, *parts = (
+            np.ascontiguousarray(part, np.float32).reshape(len(tiles), -1)
+            for part in (np.stack([tiles.real, tiles.imag], 2), *model)
+        )
+        results = np.empty((2, *data.shape), np.float32)
+        factor = np.empty((count + 1) * count * 2 * LANES, np.float32)
+        kernels.solve(tuple(parts), self._lags, sides, data, factor, results[1], results[0])
+        return results.reshape(2, len(tiles), count, 2, -1)
+
+
+@dataclass(frozen=True, eq=False)
+class Window:
+    """Some neighbours on one line."""
+
+    rows: slice
+    aperture: Aperture
+    sides: Array
+    """−1 for each trace before the source, and 1 for each after it."""
+    share: Array
+    """How much of each trace's result comes from this window."""
+
+
+def windows_of(line: Line, width: int, f: Array, slownesses: Array) -> list[Window]:
+    """Windows of up to `width` traces, which overlap by about half."""
+    total, width = len(line.x), min(width, len(line.x))
+    count = math.ceil((total - width) / (_STRIDE * width)) + 1
+    cycles, known, placed = np.outer(f, slownesses) * line.dx / _FINE, {}, []
+    cover, sides = np.zeros((total, 1), np.float32), np.where(line.x < 0, -1, 1).astype(np.float32)
+    for first in np.rint(np.linspace(0, total - width, count)).astype(int):
+        rows = slice(first, first + width)
+        places = np.rint((line.x[rows] - line.x[first]) / line.dx * _FINE).astype(int)
+        if (key := places.tobytes()) not in known:
+            known[key] = Aperture(places, cycles)
+        cover[rows] += known[key].taper ** 2
+        placed.append((rows, known[key]))
+    return [Window(rows, own, sides[rows], own.taper**2 / cover[rows]) for rows, own in placed]
+
+
+def sweep(
+    tiles: Array, band: slice, windows: list[Window], model: Model, work: Work
+) -> tuple[Array, Array]:
+    """Solve every window and blend them: the part that follows the dips, and C⁻¹ `tiles`."""
+    signal = np.sqrt(model.signal)
+    noise = np.zeros_like(signal) if model.noise is None else np.sqrt(model.noise)
+
+    def solve(number: int) -> Array:
+        window = windows[number]
+        rows, aperture = window.rows, window.aperture
+        signal_lags = noise_lags = aperture.signal_lags(model.dips[number], band)
+        if model.pattern is not None:
+            noise_lags = aperture.noise_lags(model.pattern[:, rows], window.sides, band)
+        parts = signal[:, rows], signal_lags, noise[:, rows], noise_lags, model.scatter[:, rows]
+        return aperture.solve(tiles[:, rows], parts, window.sides) * window.share[..., None]
+
+    planes = np.zeros((2, *tiles.shape[:2], 2, tiles.shape[2]), np.float32)
+    for window, part in zip(windows, work.each(solve, range(len(windows))), strict=True):
+        planes[:, :, window.rows] += part
+    joined = np.empty((2, *tiles.shape), np.complex64)
+    joined.real, joined.imag = planes[:, :, :, 0], planes[:, :, :, 1]
+    return joined[0], joined[1]
+
+
+def _turns(phase: Array) -> Array:
+    """exp(2πi · phase)."""
+    angle, waves = np.float32(2 * np.pi) * phase, np.empty(phase.shape, np.complex64)
+    waves.real, waves.imag = np.cos(angle), np.sin(angle)
+    return waves
+
+
+def _planes(phase: Array) -> Array:
+    """The same, with a row of real parts and then one of imaginary parts for each of its rows."""
+    angle = np.float32(2 * np.pi) * phase
+    planes = np.stack([np.cos(angle), np.sin(angle)], axis=-2)
+    return planes.reshape(*phase.shape[:-2], -1, phase.shape[-1])

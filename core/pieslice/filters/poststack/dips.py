@@ -1,0 +1,133 @@
+"""Local dips, from the smoothed gradient structure tensor of the levelled data."""
+
+import math
+
+import numpy as np
+
+from pieslice.model.arrays import Array
+from pieslice.model.block import Block
+from pieslice.model.work import Work
+
+STEEPEST = 4.0
+"""Samples per trace. Steeper events are aliased at any useful frequency."""
+_CLIP = np.float32(2.5)
+_DIFFERENCE_REACH = 3
+
+
+def _bell(sigma: float, reach: float = 2.5) -> Array:
+    half = math.ceil(reach * sigma)
+    taps = np.exp(-0.5 * (np.arange(-half, half + 1) / sigma) ** 2)
+    return (taps / taps.sum()).astype(np.float32)
+
+
+_LEVEL = _bell(10, 2)
+_DENOISE = _bell(1), _bell(1)
+_TENSOR = _bell(2.5, 2), _bell(8, 2)
+_MISFIT = _bell(0.8), _bell(3, 2)
+
+
+def reach(*, keep_faults: bool) -> tuple[int, int]:
+    """How many traces and samples away the data affects a dip."""
+    stages = [_DENOISE, _TENSOR, *([_MISFIT, _TENSOR, _TENSOR] if keep_faults else [])]
+    traces, samples = (
+        sum(len(taps[n]) // 2 for taps in stages) + _DIFFERENCE_REACH for n in (0, 1)
+    )
+    return traces, samples + len(_LEVEL) // 2
+
+
+def estimate(cube: Block, work: Work, *, keep_faults: bool) -> Array:
+    """Dips in samples per trace: [0] along an inline, [1] along a crossline.
+
+    A dip is positive where time grows with the line number. A section's second dip is zero.
+    """
+    slopes = _slopes(cube, work)
+    dips = _fitted(slopes, work)
+    if keep_faults:
+        _discount_breaks(slopes, dips, work)
+        dips = _fitted(slopes, work)
+    return dips
+
+
+def _padding(cube: Array) -> Array:
+    """Scratch for a trace with room for the longest filter at both ends."""
+    return np.zeros(cube.shape[2] + len(_LEVEL), np.float32)
+
+
+def _blurred(cube: Array, taps: tuple[Array, Array], work: Work) -> Array:
+    from pieslice.filters.poststack import dip_kernels
+
+    output = np.empty_like(cube)
+    work.run(
+        lambda i: dip_kernels.blur(
+            cube, *taps, i, np.empty_like(cube[0]), _padding(cube), output[i]
+        ),
+        range(len(cube)),
+    )
+    return output
+
+
+def _levelled(samples: Array, work: Work) -> Array:
+    from pieslice.filters.poststack import dip_kernels
+
+    output = np.empty_like(samples)
+    work.run(
+        lambda i: dip_kernels.level(samples[i], _LEVEL, _CLIP, _padding(samples), output[i]),
+        range(len(samples)),
+    )
+    return output
+
+
+def _slopes(cube: Block, work: Work) -> Array:
+    """The gradient: across inlines, across crosslines, and in time."""
+    from pieslice.filters.poststack import dip_kernels
+
+    inlines = range(len(cube.samples))
+    smooth = _blurred(_levelled(cube.samples, work), _DENOISE, work)
+    # Beside holes and edges the mean is over the traces that are there, and is trusted less.
+    single = np.ones(1, np.float32)
+    cover = _blurred(cube.live[..., None].astype(np.float32), (_DENOISE[0], single), work)
+    smooth /= np.maximum(cover, np.float32(1e-3))
+    if len(inlines) == 1:
+        cover /= _DENOISE[0].max()
+    trust = np.square(cover[..., 0] ** 3) * cube.live
+    slopes = np.empty((3, *smooth.shape), np.float32)
+    work.run(lambda i: dip_kernels.gradients(smooth, trust, i, _padding(smooth), slopes), inlines)
+    return slopes
+
+
+def _fitted(slopes: Array, work: Work) -> Array:
+    from pieslice.filters.poststack import dip_kernels
+
+    product = np.empty_like(slopes[0])
+    inlines = range(len(product))
+
+    def tensor(first: int, second: int) -> Array:
+        work.run(
+            lambda i: np.multiply(slopes[first, i], slopes[second, i], out=product[i]), inlines
+        )
+        return _blurred(product, _TENSOR, work)
+
+    def solve(axis: int, dips: Array) -> None:
+        parts = tt, tensor(axis, 2), tensor(axis, axis)
+        limit = np.float32(STEEPEST)
+        work.run(
+            lambda i: dip_kernels.solve(*(p[i].ravel() for p in parts), limit, dips[i].ravel()),
+            inlines,
+        )
+
+    tt = tensor(2, 2)
+    dips = np.zeros((2, *product.shape), np.float32)
+    solve(1, dips[0])
+    if len(inlines) > 1:
+        solve(0, dips[1])
+    return dips
+
+
+def _discount_breaks(slopes: Array, dips: Array, work: Work) -> None:
+    """Weigh down the gradients that fit the dips worst. A fault would read as a steep dip."""
+    misfit = np.square(slopes[1] + dips[0] * slopes[2])
+    misfit += np.square(slopes[0] + dips[1] * slopes[2])
+    near = _blurred(misfit, _MISFIT, work)
+    usual = _blurred(near, _TENSOR, work)
+    near /= usual + np.float32(1e-12)
+    slopes /= 1 + near * near

@@ -1,0 +1,106 @@
+"""Run the steered disc over a cube."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from pieslice.filters.chain import grown
+from pieslice.filters.poststack.dips import STEEPEST
+from pieslice.filters.poststack.network import median_network
+from pieslice.filters.poststack.stretches import Stretches
+from pieslice.model.arrays import Array
+from pieslice.model.block import Block
+from pieslice.model.errors import SettingError
+from pieslice.model.work import Work
+
+_STEERING = ("none", "central", "full")
+_MOST_POINTS = 5000
+_DIRECTIONS = 16
+_FAULT_WINDOW = np.hanning(27)[1:-1].astype(np.float32) / 13
+FAULT_REACH = 2 * (len(_FAULT_WINDOW) // 2)
+"""Samples above and below that decide where the disc stops."""
+
+
+def farthest_shift(radius: int) -> int:
+    """How many samples up or down the steepest dips can take the rim of a disc."""
+    return math.ceil(math.sqrt(2 * (radius**2 + 1)) * STEEPEST) + 1
+
+
+def disc_points(radius: int, *, section: bool) -> Array:
+    """Rows of inline lag, crossline lag, and the row of the next point toward the centre."""
+    span = range(-radius, radius + 1)
+    lags = [
+        (i, j) for i in ([0] if section else span) for j in span if i * i + j * j <= radius**2 + 1
+    ]
+    lags.sort(key=lambda lag: lag[0] ** 2 + lag[1] ** 2)
+    row = {lag: number for number, lag in enumerate(lags)}
+
+    def parent(i: int, j: int) -> int:
+        steps = max(abs(i), abs(j), 1)
+        return row[round(i * (steps - 1) / steps), round(j * (steps - 1) / steps)]
+
+    return np.array([(i, j, parent(i, j)) for i, j in lags], np.int64)
+
+
+def _half_discs(disc: Array) -> Array:
+    """Which points are in the whole disc, and in each of its halves."""
+    angles = 2 * np.pi * np.arange(_DIRECTIONS) / _DIRECTIONS
+    halves = np.outer(np.sin(angles), disc[:, 0]) + np.outer(np.cos(angles), disc[:, 1]) > -0.3
+    halves = np.unique(halves[~halves.all(axis=1)], axis=0)
+    return np.concatenate([np.ones((1, len(disc)), bool), halves])
+
+
+def disc_median(
+    cube: Block,
+    dips: Array | None,
+    work: Work,
+    *,
+    radius: int,
+    gate: int,
+    steering: str,
+    keep_faults: bool,
+) -> Array:
+    """The wanted part of `cube`, filtered. `gate` is in samples.
+
+    `dips` are in samples per trace, finite and no steeper than `STEEPEST`; None for no steering.
+    """
+    from pieslice.filters.poststack import fault_kernels, median_kernels
+
+    disc = disc_points(radius, section=len(cube.samples) == 1)
+    if (points := len(disc) * (2 * gate + 1)) > _MOST_POINTS:
+        raise SettingError(
+            f"This disc and time gate hold {points} samples, past the limit of {_MOST_POINTS}. "
+            "Make either smaller."
+        )
+    wanted = grown(cube.wanted, (0, 0, FAULT_REACH * keep_faults), cube.samples.shape)
+    stretches = Stretches(
+        cube, wanted, radius, gate + farthest_shift(radius) * (dips is not None) + 3
+    )
+    steer = np.zeros((2, 1, 1, 1), np.float32) if dips is None else stretches.padded(dips)
+    live, count = stretches.live, stretches.length
+    data = stretches.padded(cube.samples), live, steer, stretches.ends
+    network, halves = median_network(points), _half_discs(disc)
+    median_of = partial(
+        median_kernels.steered_median, data, _STEERING.index(steering), disc, network
+    )
+    # Past the last wanted sample, the vectors hold nothing that should decide a fault.
+    real = wanted[2].stop - wanted[2].start
+
+    def kernel(where: tuple[int, int, int], output: Array) -> None:
+        values, lanes = (
+            np.zeros((points, count), np.float32),
+            np.zeros(points * median_kernels.WIDTH, np.float32),
+        )
+        scratch = np.zeros((len(disc), 3, count), np.float32), values, lanes
+        if not keep_faults:
+            median_of(where, scratch, output)
+            return
+        i, j, first = where
+        more = tuple(np.zeros((rows, real), np.float32) for rows in (len(disc), len(disc), 7))
+        for n in np.flatnonzero(live[i, j : j + len(output)]).tolist():
+            median_of((i, j + n, first), scratch, output[n : n + 1])
+            if fault_kernels.cut_at_faults(values, output[n, :real], halves, _FAULT_WINDOW, more):
+                median_kernels.median(values, values[gate * len(disc)], network, lanes, output[n])
+
+    return stretches.run(kernel, work)

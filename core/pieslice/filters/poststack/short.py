@@ -1,0 +1,156 @@
+"""Short two-dimensional operators (Jain, "Two dimensional filtering of seismic data").
+
+A box in frequency and wavelength is separable, so its operator is one short filter across
+traces times one along time.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from pieslice.filters.base import About, LineFilter
+from pieslice.filters.mutes import MUTE_REACH, restore_mutes
+from pieslice.model.arrays import Array
+from pieslice.model.data import Gather
+from pieslice.model.settings import setting
+from pieslice.model.work import Work
+
+_KAISER_BETA = 3.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class ShortOperator(LineFilter):
+    """A symmetric, separable operator. Missing traces do not dim their neighbours."""
+
+    def _operator(self, dt: float) -> tuple[Array, Array]:
+        """The weights across traces, and those along time."""
+        raise NotImplementedError
+
+    def _response(self, dt: float, k: Array, f: Array) -> Array:
+        """The true gain at k cycles per trace × f hertz."""
+        across, along = self._operator(dt)
+        return np.outer(_gain(across, k), _gain(along, f * dt))
+
+    def _line_reach(self, dt: float) -> tuple[int, int]:
+        across, along = self._operator(dt)
+        return len(across) // 2, len(along) // 2 + MUTE_REACH
+
+    def _on_gather(self, gather: Gather, work: Work) -> Array:
+        from scipy.ndimage import correlate1d  # Slow to import.
+
+        across, along = self._operator(gather.dt)
+        output = gather.samples.copy()
+        for rows in _lines(gather):
+            live = gather.live[rows]
+            samples = np.where(live[:, None], gather.samples[rows], np.float32(0))
+            cover = correlate1d(live.astype(float), across, mode="constant")
+            mixed = correlate1d(samples, across, axis=0, mode="constant")
+            mixed /= np.maximum(cover, across.max() / 2)[:, None]
+            mixed = correlate1d(mixed, along, axis=1, mode="reflect")
+            restore_mutes(mixed, samples)
+            output[rows] = mixed
+        return output
+
+
+def _lines(gather: Gather) -> list[Array]:
+    """The traces of each receiver line, in order of position."""
+    placed = gather._placement
+    # In a file's gather, traces that are not live have no position to keep open.
+    usable = np.ones_like(gather.live) if placed.origin == "given" else gather.live
+    line = np.zeros(len(usable), int) if placed.line is None else placed.line
+    groups = (np.flatnonzero(usable & (line == number)) for number in np.unique(line[usable]))
+    return [rows[np.argsort(placed.x[rows], kind="stable")] for rows in groups]
+
+
+def _gain(weights: Array, cycles: Array) -> Array:
+    lags = np.arange(len(weights)) - len(weights) // 2
+    return (np.cos(2 * np.pi * np.outer(cycles, lags)) * weights).sum(axis=1)
+
+
+def _low_pass(count: int, cutoff: float) -> Array:
+    """The ideal filter up to `cutoff` cycles per step, cut to `count` points by a Kaiser window."""
+    cutoff = min(cutoff, 0.5)
+    lags = np.arange(count) - count // 2
+    return 2 * cutoff * np.sinc(2 * cutoff * lags) * np.kaiser(count, _KAISER_BETA)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Enhance(ShortOperator):
+    """Pass frequencies up to `fmax` hertz and wavelengths from `wavelength` traces.
+
+    The operator is `traces` by `samples`, and flat events keep their amplitude. The band from
+    `boost_f1` to `boost_f2` hertz can be raised by `boost_db`.
+    """
+
+    _about: ClassVar[About] = About(
+        "enhance",
+        "Enhance",
+        "pass a box of frequency and wavelength with a short 2-D operator",
+        ("gathers", "section", "cube"),
+    )
+
+    fmax: float = setting(
+        125, "Max frequency", "Highest frequency passed.", unit="Hz", low=0.001, high=1e10, step=5
+    )
+    wavelength: float = setting(
+        8, "Wavelength", "Shortest lateral wavelength passed.", unit="traces", low=2, high=10_000
+    )
+    traces: int = setting(
+        7, "Width", "Width of the operator.", unit="traces", low=1, high=1001, odd=True
+    )
+    samples: int = setting(
+        11, "Length", "Length of the operator.", unit="samples", low=1, high=1001, odd=True
+    )
+    boost_db: float = setting(
+        0, "Boost", "Gain for the boosted band. A narrow band needs a long operator.",
+        unit="dB", low=-40, high=40, group="Boost",
+    )  # fmt: skip
+    boost_f1: float = setting(
+        40, "Boost from", "Bottom of the boosted band.", unit="Hz", low=0, high=1e10, group="Boost"
+    )
+    boost_f2: float = setting(
+        80, "Boost to", "Top of the boosted band.", unit="Hz", low=0, high=1e10, group="Boost"
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._require_rising("boost_f1", "boost_f2")
+
+    def _operator(self, dt: float) -> tuple[Array, Array]:
+        across, along = (
+            _low_pass(self.traces, 1 / self.wavelength),
+            _low_pass(self.samples, self.fmax * dt),
+        )
+        low, high = (
+            _low_pass(self.samples, min(f, self.fmax) * dt) for f in (self.boost_f1, self.boost_f2)
+        )
+        boost = (10 ** (self.boost_db / 20) - 1) * (high - low)
+        return across / across.sum(), along / along.sum() + boost
+
+
+@dataclass(frozen=True, kw_only=True)
+class Regional(ShortOperator):
+    """The mean over a rectangle of `traces` by `length_ms`. The difference is the residual."""
+
+    _about: ClassVar[About] = About(
+        "regional",
+        "Regional",
+        "keep what changes slowly along a line; the difference is the residual",
+    )
+
+    traces: int = setting(33, "Width", "Width of the rectangle.", unit="traces", low=1, high=10_001)
+    length_ms: float = setting(
+        17, "Length", "Length of the rectangle.", unit="ms", low=0, high=10_000
+    )
+
+    def _operator(self, dt: float) -> tuple[Array, Array]:
+        return _boxcar(self.traces), _boxcar(min(self.length_ms / 1000 / dt, 10_001))
+
+
+def _boxcar(width: float) -> Array:
+    """A centred mean over `width` steps. The end points count for the part that they cover."""
+    width = max(round(width, 6), 1)
+    half = math.ceil(width / 2 - 0.5)
+    return np.clip(width / 2 + 0.5 - np.abs(np.arange(-half, half + 1)), 0, 1) / width

@@ -1,0 +1,71 @@
+"""Cut the wanted part of a cube into stretches of traces for the vector kernels."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from pieslice.filters.chain import grown
+from pieslice.model.arrays import LANES, Array, Box
+from pieslice.model.block import Block
+from pieslice.model.work import Work
+
+_TRACES = 128
+
+
+@dataclass(frozen=True, eq=False)
+class Stretches:
+    """The box that is wanted, with enough round it that a kernel never reads out of bounds."""
+
+    cube: Block
+    wanted: Box
+    traces: int
+    """How far a kernel reaches sideways..."""
+    samples: int
+    """...and up or down."""
+
+    @property
+    def _read(self) -> Box:
+        return grown(self.wanted, (self.traces, self.traces, self.samples), self.cube.samples.shape)
+
+    @property
+    def live(self) -> Array:
+        """The live bins of `padded`."""
+        return np.array(self.cube.live[self._read[:2]])
+
+    @property
+    def ends(self) -> tuple[int, int]:
+        """Where the cube's own samples begin and end in a trace of `padded`."""
+        before = self.samples - self.wanted[2].start
+        return before, before + self.cube.samples.shape[2]
+
+    @property
+    def length(self) -> int:
+        """The wanted samples, rounded up to whole vectors."""
+        return -((self.wanted[2].start - self.wanted[2].stop) // LANES) * LANES
+
+    def padded(self, array: Array) -> Array:
+        """The part that is read of an array shaped like the cube. End samples repeat outward."""
+        first = self.wanted[2].start - self.samples
+        times = np.arange(first, first + self.length + 2 * self.samples)
+        return array[..., self._read[0], self._read[1], :].take(times, axis=-1, mode="clip")
+
+    def run(self, kernel: Callable[[tuple[int, int, int], Array], None], work: Work) -> Array:
+        """Call `kernel(first bin and sample in padded, output)` for every stretch."""
+        inlines, crosslines, times = self.wanted
+        rows, columns, _ = self._read
+        output = self.cube.samples.copy()
+
+        def stretch(corner: tuple[int, int]) -> None:
+            i, j = corner
+            result = np.zeros((min(_TRACES, crosslines.stop - j), self.length), np.float32)
+            kernel((i - rows.start, j - columns.start, self.samples), result)
+            output[i, j : j + len(result), times] = result[:, : times.stop - times.start]
+
+        starts = range(crosslines.start, crosslines.stop, _TRACES)
+        work.run(
+            stretch,
+            [(i, j) for i in range(inlines.start, inlines.stop) for j in starts],
+            report=True,
+        )
+        return output

@@ -1,0 +1,93 @@
+"""Zones between control gathers change smoothly; beyond the first and the last they stay."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+
+import numpy as np
+
+from pieslice.filters.zones.shapes import FAN_LIMITS, Fan, Polygon
+from pieslice.model.arrays import Array
+
+_MOST_STARTS = 64
+
+
+def _between(controls: Sequence[int], number: int) -> tuple[int, int, float]:
+    """The controls on either side of `number`, and how far it is from the first to the second."""
+    place = bisect_left(controls, number)
+    after = controls[min(place, len(controls) - 1)]
+    before = after if after <= number else controls[max(place - 1, 0)]
+    return before, after, (number - before) / (after - before) if after != before else 0.0
+
+
+def fan_at(fans: Sequence[Fan], number: int) -> Fan:
+    """The fan on gather `number`, linear in each of its four limits."""
+    by_gather = {fan.gather: fan for fan in fans}
+    before, after, share = _between(sorted(by_gather), number)
+    limits = {
+        name: (1 - share) * getattr(by_gather[before], name)
+        + share * getattr(by_gather[after], name)
+        for name in FAN_LIMITS
+    }
+    return Fan(**limits, gather=number)
+
+
+def polygons_at(polygons: Sequence[Polygon], number: int) -> tuple[Polygon, ...]:
+    """The polygons on gather `number`: those for every gather, then its own or blended ones."""
+    everywhere = tuple(polygon for polygon in polygons if polygon.gather is None)
+    own = tuple(polygon for polygon in polygons if polygon.gather == number)
+    closed: dict[int, list[Array]] = {}
+    for polygon in polygons:
+        if polygon.gather is not None and len(polygon.points) >= 3:
+            closed.setdefault(polygon.gather, []).append(np.array(polygon.points))
+    if own or not closed:
+        return everywhere + own
+    before, after, share = _between(sorted(closed), number)
+    shapes = _blend(closed[before], closed[after], share) if share else closed[before]
+    return everywhere + tuple(Polygon(tuple(map(tuple, shape)), gather=number) for shape in shapes)
+
+
+def _blend(first: list[Array], second: list[Array], share: float) -> list[Array]:
+    """Pair the polygons by nearness. One with no partner shrinks toward its own centre."""
+    scale = np.ptp(np.concatenate(first + second), axis=0)
+    scale[scale == 0] = 1
+    centres = [np.array([shape.mean(axis=0) / scale for shape in side]) for side in (first, second)]
+    distance = np.linalg.norm(centres[0][:, None] - centres[1], axis=2)
+    distance += 2 * (centres[0][:, None, 0] * centres[1][:, 0] < 0)  # Rather not across k = 0.
+    partner = {}
+    for _ in range(min(distance.shape)):
+        row, column = np.unravel_index(np.argmin(distance), distance.shape)
+        partner[int(row)] = int(column)
+        distance[row, :] = distance[:, column] = np.inf
+    pairs = [
+        _matched(shape, second[partner[n]], scale) if n in partner else (shape, shape.mean(axis=0))
+        for n, shape in enumerate(first)
+    ]
+    pairs += [(s.mean(axis=0), s) for n, s in enumerate(second) if n not in partner.values()]
+    return [(1 - share) * start + share * end for start, end in pairs]
+
+
+def _matched(first: Array, second: Array, scale: Array) -> tuple[Array, Array]:
+    """Both outlines with as many vertices, in an order that makes them travel least."""
+    if _area(first) * _area(second) < 0:
+        second = second[::-1]
+    count = max(len(first), len(second))
+    first, second = (_subdivided(shape, count, scale) for shape in (first, second))
+    starts = np.unique(np.linspace(0, count, _MOST_STARTS, endpoint=False).astype(int))
+    turned = (np.roll(second, -start, axis=0) for start in starts)
+    return first, min(turned, key=lambda shape: float((((shape - first) / scale) ** 2).sum()))
+
+
+def _subdivided(shape: Array, count: int, scale: Array) -> Array:
+    """The same outline with `count` vertices: the new ones go on its longest edges."""
+    edges = np.roll(shape, -1, axis=0) - shape
+    lengths = np.linalg.norm(edges / scale, axis=1)
+    pieces = np.ones(len(shape), int)
+    for _ in range(count - len(shape)):
+        pieces[np.argmax(lengths / pieces)] += 1
+    shares = np.concatenate([np.arange(n) / n for n in pieces])
+    return np.repeat(shape, pieces, axis=0) + shares[:, None] * np.repeat(edges, pieces, axis=0)
+
+
+def _area(shape: Array) -> float:
+    k, f = shape.T
+    return float((k * np.roll(f, -1) - f * np.roll(k, -1)).sum())

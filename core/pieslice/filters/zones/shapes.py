@@ -1,0 +1,126 @@
+"""Fans and polygons, in hertz and cycles per metre.
+
+An event whose time grows with x lies at positive k, on the line f = V·k.
+"""
+
+import numbers
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from pieslice.model import limits
+from pieslice.model.errors import SettingError
+from pieslice.model.pictures import Outline
+
+_FARTHEST = 1e12
+
+
+def outline(points: Any, axes: str) -> Outline:
+    """`points` as a tuple of pairs of finite floats."""
+    try:
+        array = np.asarray(points)
+    except (ValueError, TypeError, OverflowError):
+        array = np.empty(1)
+    if array.shape == (0,):
+        return ()
+    if (
+        array.shape[1:] != (2,)
+        or array.dtype.kind not in "fiu"
+        or not (abs(array) < _FARTHEST).all()
+    ):
+        raise SettingError(f"Vertices must be pairs of finite numbers, {axes}.")
+    if len(array) > limits.VERTICES:
+        raise SettingError(
+            f"{len(array):,} vertices is past the limit of {limits.VERTICES:,}. Thin them out."
+        )
+    return tuple((float(a), float(b)) for a, b in array)
+
+
+def _gather_number(value: Any) -> int:
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, numbers.Integral)
+        or abs(int(value)) >= 2**63
+    ):
+        raise SettingError(f"A gather's number must be a whole number, not {value!r:.40}.")
+    return int(value)
+
+
+@dataclass(frozen=True)
+class Polygon:
+    """A closed outline on the spectrum. It has no effect until it has three vertices.
+
+    Parameters
+    ----------
+    points
+        Vertices (k, f), in cycles per metre and hertz.
+    gather
+        The control gather that it was picked on, or None if it holds for every gather.
+    """
+
+    points: Outline
+    gather: int | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "points", outline(self.points, "k then f"))
+        if self.gather is not None:
+            object.__setattr__(self, "gather", _gather_number(self.gather))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fan:
+    """A fan set on one control gather: from v1 to v2 m/s, and from f1 to f2 Hz."""
+
+    v1: float
+    v2: float
+    f1: float
+    f2: float
+    gather: int
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "gather", _gather_number(self.gather))
+        values = [getattr(self, name) for name in FAN_LIMITS]
+        numeric = all(isinstance(v, numbers.Real) and not isinstance(v, bool) for v in values)
+        if not (numeric and 1 <= self.v1 < self.v2 <= 1e9 and 0 <= self.f1 < self.f2 <= 1e10):
+            raise SettingError(
+                f"The fan on gather {self.gather} needs 1 ≤ v1 < v2 and 0 ≤ f1 < f2, "
+                f"not {', '.join(f'{value!r:.20}' for value in values)}."
+            )
+        for name, value in zip(FAN_LIMITS, values, strict=True):
+            object.__setattr__(self, name, float(value))
+
+
+FAN_LIMITS = ("v1", "v2", "f1", "f2")
+
+
+def as_polygons(items: Iterable[Any]) -> tuple[Polygon, ...]:
+    """Polygons, from polygons or bare lists of vertices."""
+    polygons = tuple(item if isinstance(item, Polygon) else Polygon(item) for item in items)
+    per_gather: dict[int | None, int] = {}
+    for polygon in polygons:
+        per_gather[polygon.gather] = per_gather.get(polygon.gather, 0) + len(polygon.points)
+    if (most := max(per_gather.values(), default=0)) > limits.VERTICES:
+        raise SettingError(
+            f"{most:,} vertices on one gather is past the limit of {limits.VERTICES:,}. "
+            "Thin them out."
+        )
+    return polygons
+
+
+def fan_outline(v1: float, v2: float, f1: float, f2: float, k_limit: float = np.inf) -> Outline:
+    """The fan at positive k, cut off at `k_limit`. Empty if nothing is left of it."""
+    f2 = min(f2, v2 * k_limit)
+    if f1 >= f2:
+        return ()
+    corner = min(max(v1 * k_limit, f1), f2)  # Where the slow edge meets the limit.
+    points = [(f1 / v2, f1), *((min(f / v1, k_limit), f) for f in (f1, corner, f2)), (f2 / v2, f2)]
+    return tuple(dict.fromkeys(points))
+
+
+def mirrored(points: Outline) -> Outline:
+    """The same outline for waves that travel the other way."""
+    return tuple((-k, f) for k, f in points)

@@ -1,1 +1,0 @@
-"""Files: SEG-Y, SU, SEG-2, picks, recipes and steering cubes. Private."""

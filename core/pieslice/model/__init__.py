@@ -1,0 +1,1 @@
+"""Gathers, cubes, their placement, settings, work and errors. Private."""

@@ -1,0 +1,191 @@
+"""Turn requests into frames, keeping what one edit leaves unchanged for the next."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from pieslice.filters import chain
+from pieslice.filters.base import Filter, about
+from pieslice.filters.face import Pictures, Scene
+from pieslice.filters.registry import face_of
+from pieslice.model.arrays import Array, reuse_freed_memory
+from pieslice.model.data import Gather
+from pieslice.model.errors import CancelledError, PiesliceError
+from pieslice.model.work import Work
+from pieslice.preview import quality
+from pieslice.preview.request import Frame, Request, Shown
+from pieslice.preview.shown import show, show_gather
+from pieslice.preview.slices import Blocks, slice_of
+
+_Value = TypeVar("_Value")
+
+
+def analysis_key(request: Request) -> object:
+    """What the current filter's kept work depends on; None where it keeps none."""
+    step, upstream = request.filters[request.current], request.filters[: request.current]
+    own = face_of(step).analysis_key
+    return None if own is None else (request.survey, request.view, upstream, type(step), own)
+
+
+class Previewer:
+    """For one thread at a time. It calls the very functions that an export does."""
+
+    def __init__(self) -> None:
+        self._kept: dict[str, tuple[object, Any, list[str]]] = {}
+        reuse_freed_memory()
+
+    def frame(self, request: Request, work: Work, early: Callable[[Frame], None]) -> Frame:
+        """The answer to `request`. `early` gets the input alone, as soon as that is known."""
+        key = request.survey, request.view, request.gain
+        frame = Frame(request, self._once("shown", key, work, lambda w: self._shown(request, w)))
+        early(frame)
+        try:
+            chain.require_kind(request.filters, request.survey.kind)
+            frame = self._measured(frame, self._through(request, request.filters, work))
+            frame = replace(frame, pictures=self._pictures(request, frame.input, work))
+        except CancelledError:
+            raise
+        except PiesliceError as problem:
+            frame = replace(frame, problem=problem)
+        return replace(frame, warnings=tuple(work.warnings))
+
+    def line(self, request: Request, work: Work) -> Gather | None:
+        """The gather that enters the current filter; None if no 2-D filter could see this view."""
+        upstream, step = request.filters[: request.current], request.filters[request.current]
+        along = getattr(step, "along", None)
+        key = request.survey, request.view, upstream, along
+
+        def make(work: Work) -> Gather | None:
+            chain.require_kind(upstream, request.survey.kind)
+            if request.view.cut == "gather":
+                return chain.through(upstream, self._gather(request, work), work)
+            if along != request.view.cut:
+                return None
+            (box,) = slice_of(request.survey, request.view).boxes
+            return (
+                self._blocks(request, work).cube(upstream, box, work).line(along == "crossline", 0)
+            )
+
+        return self._once("line", key, work, make)
+
+    def _once(self, name: str, key: object, work: Work, make: Callable[[Work], _Value]) -> _Value:
+        """`make`'s value, and its warnings, remembered for as long as `key` stays the same."""
+        if name not in self._kept or self._kept[name][0] != key:
+            self._kept.pop(name, None)  # Let go of the old one before the new is made.
+            alone = replace(work, warnings=[])
+            self._kept[name] = key, make(alone), alone.warnings
+        _, value, warnings = self._kept[name]
+        for warning in warnings:
+            work.warn(warning)
+        return value
+
+    def _blocks(self, request: Request, work: Work) -> Blocks:
+        return self._once("blocks", request.survey, work, lambda _: Blocks(request.survey))
+
+    def _gather(self, request: Request, work: Work) -> Gather:
+        def read(work: Work) -> Gather:
+            raw, policy = (
+                request.survey.gather(request.view.index),
+                request.survey.reader.reading.bad_values,
+            )
+            work.warnings += raw._placement.warnings
+            mended = chain.mended(raw, policy)
+            if mended is not raw:
+                work.warn(chain.bad_values_warning(chain.count_bad(raw.samples, raw.live), policy))
+            # Traces that take no part are not drawn, and may hold anything.
+            if not mended.live.all() and mended.live.any():
+                mended = mended._with(np.where(mended.live[:, None], mended.samples, np.float32(0)))
+            return mended
+
+        return self._once("gather", (request.survey, request.view), work, read)
+
+    def _shown(self, request: Request, work: Work) -> Shown:
+        if request.view.cut == "gather":
+            self._kept.pop("blocks", None)
+            return show_gather(self._gather(request, work), request.gain)
+        plane, samples = slice_of(request.survey, request.view), self._sliced(request, (), work)
+        gain = "none" if plane.layout.upward else request.gain
+        return show(
+            samples, np.asarray(samples.any(axis=1)), plane.layout, gain, metres=plane.metres
+        )
+
+    def _sliced(self, request: Request, filters: Sequence[Filter], work: Work) -> Array:
+        plane, blocks = slice_of(request.survey, request.view), self._blocks(request, work)
+        count = len(plane.boxes)
+        return plane.flat(
+            [blocks.samples(filters, box, work.part(n, count)) for n, box in enumerate(plane.boxes)]
+        )
+
+    def _through(self, request: Request, filters: Sequence[Filter], work: Work) -> Array:
+        """The visible gather or slice, after the first so many of the request's filters."""
+        step, later = request.filters[request.current], filters[request.current + 1 :]
+        on_gathers = request.view.cut == "gather"
+        if len(filters) > request.current and (on_gathers or not chain.active(later)):
+            line = self.line(request, work)
+            if line and analysis_key(request) and not step.skip and line.live.any():
+                kept = self._analysis(request, work)
+                output = face_of(step).filtered(line, kept, work) if kept else line.samples
+                return chain.through(later, line._with(output), work).samples
+        if on_gathers:
+            return chain.through(filters, self._gather(request, work), work).samples
+        return self._sliced(request, filters, work)
+
+    def _analysis(self, request: Request, work: Work) -> Any:
+        face, key = face_of(request.filters[request.current]), analysis_key(request)
+        line = self.line(request, work) if key else None
+        return line and self._once("analysis", key, work, lambda w: face.analyse(line, w))
+
+    def _measured(self, frame: Frame, output: Array) -> Frame:
+        request, samples = frame.request, frame.input.samples
+        difference = chain.difference(samples, output)
+        total = self._once("energy", frame.input, Work(), lambda _: quality.energy(samples))
+        frame = replace(
+            frame,
+            output=output,
+            difference=difference,
+            removed=quality.energy(difference) / (total or 1),
+        )
+        if request.leakage:
+            gain, rows = frame.input.gain, frame.input.layout.rows
+            order = np.arange(len(samples)) if rows is None else rows[rows >= 0]
+            parts = (
+                part[order] if gain is None else part[order] * gain[order]
+                for part in (output, difference)
+            )
+            leakage = np.zeros_like(samples)
+            leakage[order] = quality.leakage(*parts)
+            frame = replace(frame, leakage=leakage)
+        if request.amplitudes and not frame.input.layout.upward:
+            found = [
+                quality.mean_spectrum(part, request.survey.reader.dt)
+                for part in (samples, output, difference)
+            ]
+            frame = replace(frame, amplitudes=(found[0][0], *(amplitude for _, amplitude in found)))
+        return frame
+
+    def _pictures(self, request: Request, shown: Shown, work: Work) -> Pictures:
+        step, upstream = request.filters[request.current], request.filters[: request.current]
+        survey = request.survey
+        if survey.kind not in about(step).kinds:
+            return Pictures()
+
+        def dips(steering: Filter) -> list[Array]:
+            plane, blocks = slice_of(survey, request.view), self._blocks(request, work)
+            parts = [blocks.samples(upstream, box, work, steering) for box in plane.boxes]
+            return [plane.flat([part[axis] for part in parts]) for axis in range(2)]
+
+        scene = Scene(
+            shown.layout,
+            survey.reader.dt,
+            () if survey.kind == "gathers" else survey.shape,
+            request.window,
+            request.slice_frequency,
+            self._analysis(request, work),
+            work,
+            lambda: self._through(request, upstream, work),
+            lambda box: self._blocks(request, work).cube(upstream, box, work),
+            dips,
+        )
+        return face_of(step).pictures(scene)

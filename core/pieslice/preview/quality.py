@@ -1,0 +1,44 @@
+"""Measures that help to trust a result, or not to."""
+
+import numpy as np
+from numpy import fft
+
+from pieslice.model.arrays import Array
+
+_LEAK_TRACES, _LEAK_SAMPLES = 9, 31
+_MOST_TRACES = 256
+
+
+def energy(samples: Array) -> float:
+    """The sum of squares, in float64 where float32 would not hold it."""
+    with np.errstate(over="ignore"):
+        rows = np.einsum("ij,ij->i", samples, samples)
+    if not 1e-20 < rows.max(initial=0) < 1e36:
+        rows = np.einsum("ij,ij->i", samples, samples, dtype=np.float64)
+    return float(rows.sum(dtype=np.float64))
+
+
+def mean_spectrum(samples: Array, dt: float) -> tuple[Array, Array]:
+    """Frequencies, and the RMS amplitude of the traces at each."""
+    chosen = samples[:: max(1, len(samples) // _MOST_TRACES)].astype(np.float64)
+    power = np.abs(fft.rfft(chosen)) ** 2
+    return fft.rfftfreq(samples.shape[1], dt), np.sqrt(power.mean(axis=0))
+
+
+def leakage(output: Array, difference: Array) -> Array:
+    """The local similarity of output and difference, from 0 to 1.
+
+    Noise and signal are unrelated, so where the two look alike, one event is in both. A faint
+    remnant of strong noise looks like that noise too, and so similarity counts less where one
+    is over four times the other, and where both are weak.
+    """
+    from scipy.ndimage import uniform_filter  # Slow to import.
+
+    def local(first: Array, second: Array) -> Array:
+        product = first.astype(np.float64) * second
+        return uniform_filter(product, (_LEAK_TRACES, _LEAK_SAMPLES))
+
+    kept, removed = (np.maximum(local(part, part), 0) for part in (output, difference))
+    quiet = 0.05 * np.median(kept.mean(axis=1)) + 1e-12 * kept.max() + 1e-300
+    scale = np.maximum(np.sqrt(kept) * np.sqrt(removed), 0.25 * np.maximum(kept, removed)) + quiet
+    return np.clip(local(output, difference) / scale, 0, 1).astype(np.float32)

@@ -1,0 +1,105 @@
+"""What the window asks of its worker, and what it gets back. All of it is immutable."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from pieslice.filters.base import Filter
+from pieslice.filters.face import Pictures
+from pieslice.geometry.survey import Survey
+from pieslice.model.arrays import Array
+from pieslice.model.data import Gather
+from pieslice.model.pictures import Layout, Outline, Window
+from pieslice.model.settings import Settings, setting
+
+Cut = Literal["gather", "inline", "crossline", "time", "arbitrary"]
+
+
+@dataclass(frozen=True)
+class View:
+    """Which gather or slice is shown."""
+
+    cut: Cut = "gather"
+    index: int = 0
+    path: Outline = ()
+    """An arbitrary line's corners: crossline and inline numbers."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Display(Settings):
+    """How the data is drawn. None of it reaches the output."""
+
+    style: Literal["density", "wiggle"] = setting(
+        "density", "Style", "Shades of a colour map, or wiggles with filled peaks."
+    )
+    colours: Literal["grey", "blue-red", "brown-black"] = setting(
+        "grey", "Colours", "Colour map of the three panes.", when=("style", ("density",))
+    )
+    gain: Literal["auto", "balanced", "agc", "none"] = setting(
+        "auto", "Gain",
+        "Display gain, taken from the input and used in all three panes. Balanced evens out "
+        "decay and traces but leaves strong noise strong; auto is that for gathers, and none "
+        "for stacks.",
+    )  # fmt: skip
+    clip: float = setting(
+        96, "Clip", "Share of the input's samples that lie within the colour scale.",
+        unit="%", low=10, high=100,
+    )  # fmt: skip
+    spectrum_colours: Literal["inferno", "viridis", "grey"] = setting(
+        "inferno", "Spectra", "Colour map of the spectra."
+    )
+    spectrum_range: float = setting(
+        36, "Range", "How far below their peak the spectra are shown.",
+        unit="dB", low=6, high=200, step=5,
+    )  # fmt: skip
+    slice_frequency: float = setting(
+        30, "kx–ky at", "Frequency of the slice through a cube's spectrum.",
+        unit="Hz", low=0.001, high=1e10, step=5,
+    )  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Request:
+    """Everything that a frame depends on."""
+
+    survey: Survey
+    view: View
+    filters: tuple[Filter, ...]
+    current: int
+    """The filter whose own plots are shown."""
+    gain: str = "auto"
+    slice_frequency: float = 30
+    window: Window | None = None
+    leakage: bool = False
+    amplitudes: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Shown:
+    """The input of the gather or slice, ready to draw."""
+
+    samples: Array
+    layout: Layout
+    gain: Array | None
+    magnitudes: Array
+    """A sorted sample of the gained magnitudes, to take the clip from."""
+    gather: Gather | None = None
+    metres: float | None = None
+    """The length of one unit across, where that is a distance."""
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """A request's answer. With no output it is either not ready yet, or has a `problem`."""
+
+    request: Request
+    input: Shown
+    output: Array | None = None
+    difference: Array | None = None
+    removed: float = 0.0
+    """The difference's energy, as a share of the input's."""
+    pictures: Pictures = field(default_factory=Pictures)
+    leakage: Array | None = None
+    amplitudes: tuple[Array, ...] = ()
+    """Frequencies, then the mean spectra of input, output and difference."""
+    warnings: tuple[str, ...] = ()
+    problem: Exception | None = None

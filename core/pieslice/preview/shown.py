@@ -1,0 +1,104 @@
+"""Lay a gather or a slice out for drawing, and find a gain that shows it well."""
+
+import numpy as np
+
+from pieslice.filters.agc import Envelope
+from pieslice.model import limits
+from pieslice.model.arrays import Array
+from pieslice.model.data import Gather
+from pieslice.model.pictures import Axis, Layout
+from pieslice.preview.request import Shown
+
+_WINDOWS_IN_RECORD = 8
+_MAGNITUDES = 50_000
+_BEFORE_FIRST_BREAK = np.log(30)
+"""Until the first break, a trace stays this far below its peak."""
+
+
+def time_axis(t0: float, dt: float, count: int) -> Axis:
+    """The vertical axis of traces."""
+    return Axis("Time", "s", t0, dt, count)
+
+
+def show_gather(gather: Gather, gain: str) -> Shown:
+    """Live traces at their positions if they lie on one line, and otherwise in order."""
+    down = time_axis(gather.t0, gather.dt, gather.samples.shape[1])
+    across, rows = _by_position(gather) or _in_order(gather)
+    metres = 1.0 if across.unit == "m" else None
+    style = "balanced" if gain == "auto" else gain
+    return show(gather.samples, gather.live, Layout(across, down, rows), style, gather, metres)
+
+
+def _by_position(gather: Gather) -> tuple[Axis, Array] | None:
+    placed, spread = gather._placement, gather._spread
+    if placed.line is not None or not spread.panels or spread.doubled > gather.live.sum() / 10:
+        return None
+    start = float(placed.x[spread.panels[0].rows[0]] - spread.panels[0].x[0] * spread.dx)
+    if np.ptp(placed.x[gather.live]) / spread.dx > limits.grid_limit(len(placed.x)):
+        return None
+    rows = np.zeros(0, int)
+    for panel in spread.panels:
+        first = max(len(rows), round((placed.x[panel.rows[0]] - start) / spread.dx - panel.x[0]))
+        rows = np.concatenate([rows, np.full(first + panel.width - len(rows), -1)])
+        rows[first + panel.slots] = panel.rows
+    label, unit = ("Offset", "m") if placed.in_metres else ("Trace", "")
+    if placed.typed and placed.origin == "trace order":
+        label = "Position"
+    return Axis(label, unit, start, spread.dx, len(rows)), rows
+
+
+def _in_order(gather: Gather) -> tuple[Axis, Array]:
+    placed = gather._placement
+    rows = np.flatnonzero(gather.live) if gather.live.any() else np.arange(len(placed.x))
+    keys = [placed.x[rows], *([] if placed.line is None else [placed.line[rows]])]
+    return Axis("Trace", "", 1, 1, len(rows)), rows[np.lexsort(keys)]
+
+
+def show(
+    samples: Array,
+    live: Array,
+    layout: Layout,
+    style: str,
+    gather: Gather | None = None,
+    metres: float | None = None,
+) -> Shown:
+    """`samples`, whose `live` rows are finite, with a display gain of this style."""
+    rows = np.flatnonzero(live)
+    gain = None
+    if style in ("balanced", "agc") and len(rows):
+        gain = np.zeros_like(samples)
+        gain[rows] = _envelope(samples[rows], balanced=style == "balanced")
+    step = max(1, len(rows) * samples.shape[1] // _MAGNITUDES) | 1
+    places = np.arange(0, len(rows) * samples.shape[1], step)
+    at = rows[places // samples.shape[1]], places % samples.shape[1]
+    magnitudes = np.abs(samples[at] if gain is None else samples[at] * gain[at])
+    return Shown(samples, layout, gain, np.sort(magnitudes[magnitudes > 0]), gather, metres)
+
+
+def _envelope(samples: Array, *, balanced: bool) -> Array:
+    """The gain of every sample.
+
+    Under a plain AGC of the input, the place that strong noise has left looks empty, however
+    good the reflections there. So the balanced gain is mostly a curve in time times a factor
+    for each trace, both from medians, which a cone of noise hardly moves.
+    """
+    envelope = Envelope.of(samples, samples.shape[1] / _WINDOWS_IN_RECORD)
+    level = np.log(envelope.knots)
+    if balanced:
+        by_trace = _late_median(level)
+        in_time = np.median(level - by_trace, axis=0)
+        # Before the first breaks there is only faint noise, which is not worth raising.
+        loudest = int(np.argmax(in_time))
+        in_time[:loudest] = in_time[loudest]
+        level = 0.75 * (by_trace + in_time) + 0.25 * level
+    gains = np.exp(np.clip(-level, -80, 80)).astype(np.float32)
+    return Envelope(gains, envelope.block, envelope.length).values()
+
+
+def _late_median(level: Array) -> Array:
+    """Each trace's median over the last two thirds, or from its first break if that is later."""
+    count = level.shape[1]
+    loud = level > level.max(axis=1, keepdims=True) - _BEFORE_FIRST_BREAK
+    start = np.maximum(loud.argmax(axis=1, keepdims=True), count // 3)
+    ordered = np.sort(np.where(np.arange(count) >= start, level, np.inf), axis=1)
+    return np.take_along_axis(ordered, (count - start) // 2, axis=1)

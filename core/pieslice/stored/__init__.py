@@ -1,0 +1,1 @@
+"""Our own formats: picks, recipes and steering cubes. Private."""

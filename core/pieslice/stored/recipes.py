@@ -1,0 +1,90 @@
+"""Recipes as versioned JSON: every setting, and the picks."""
+
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from pieslice.filters.base import Filter, about
+from pieslice.filters.recipe import Recipe
+from pieslice.filters.registry import FILTERS, face_of
+from pieslice.formats import documents
+from pieslice.formats.atomic import write_text
+from pieslice.geometry.reading import Reading
+from pieslice.model.errors import PiesliceError
+from pieslice.model.settings import specs, values_of
+from pieslice.stored import picks
+
+VERSION = 1
+
+
+def anchored(step: Filter) -> Filter:
+    """`step` with the files that it reads named in full, so that it works from any folder."""
+    full: dict[str, Any] = {name: Path(getattr(step, name)).absolute() for name in _paths(step)}
+    return replace(step, **full) if full else step
+
+
+def recipe_text(recipe: Recipe, **notes: Any) -> str:
+    """A recipe's file. `notes` are kept in it, and ignored when it is loaded."""
+    filters = []
+    for step in recipe.filters:
+        entry = {"filter": about(step).name, "settings": values_of(anchored(step))}
+        picked = face_of(step).picks
+        filters.append(entry | ({"picks": picks.to_entries(picked)} if picked else {}))
+    content = {"reading": values_of(recipe.reading), "filters": filters}
+    return documents.dumps("recipe", VERSION, content | ({"notes": notes} if notes else {}))
+
+
+def save_recipe(recipe: Recipe, path: str | PathLike[str]) -> None:
+    """Write a recipe, which `pieslice run` and the window can load."""
+    write_text(Path(path), recipe_text(recipe))
+
+
+def load_recipe(path: str | PathLike[str]) -> Recipe:
+    """Read a recipe that was saved from the window, or written beside an export."""
+    return load_with_notes(Path(path))[0]
+
+
+def load_with_notes(path: Path) -> tuple[Recipe, dict[str, Any]]:
+    """A recipe, and the notes that were kept in it."""
+    content = documents.loads(documents.read_text(path, "recipe"), path, "recipe", VERSION)
+    with documents.blaming(path):
+        documents.entries(content, "The recipe", ("reading", "filters", "notes"))
+        reading = Reading._from_dict(documents.entries(content.get("reading", {}), "reading"))
+        listed = documents.items(content.get("filters"), "filters")
+        filters = [_filter(entry, path.absolute().parent) for entry in listed]
+        return Recipe(filters, reading), documents.entries(content.get("notes", {}), "notes")
+
+
+def _filter(entry: Any, folder: Path) -> Filter:
+    entry = documents.entries(entry, "A filter", ("filter", "settings", "picks"))
+    name = entry.get("filter")
+    if not isinstance(name, str) or name not in FILTERS:
+        raise PiesliceError(
+            f"There is no filter {name!r:.40}; there are {', '.join(FILTERS)}. "
+            "If a newer Pieslice wrote this, upgrade."
+        )
+    settings = documents.entries(entry.get("settings", {}), "settings")
+    step = FILTERS[name]._from_dict(settings)
+    if (face := face_of(step)).picks:
+        picked = picks.from_entries(entry.get("picks", {}))
+        step = face.with_picks(replace(picked, mode=settings.get("mode")))
+    found: dict[str, Any] = {
+        key: _located(Path(getattr(step, key)), folder) for key in _paths(step)
+    }
+    return replace(step, **found)
+
+
+def _paths(step: Filter) -> list[str]:
+    return [
+        name for name, spec in specs(type(step)).items() if spec.is_path and getattr(step, name)
+    ]
+
+
+def _located(path: Path, folder: Path) -> Path:
+    """A file that a recipe names. If the two were moved together, it is beside the recipe."""
+    beside = folder / path.name
+    try:
+        return beside if not (folder / path).exists() and beside.exists() else folder / path
+    except OSError:  # Not a name that can exist; reading it will say so.
+        return folder / path
