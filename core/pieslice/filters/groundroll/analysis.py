@@ -7,6 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from pieslice.filters.groundroll import moveout
 from pieslice.filters.groundroll.band import Band, find_band
+from pieslice.filters.groundroll.blas import one_blas_thread
 from pieslice.filters.groundroll.cone import WATER, Evidence, tile_seconds
 from pieslice.filters.groundroll.reflections import balanced
 from pieslice.filters.groundroll.separation import Separation
@@ -56,6 +57,7 @@ class Analysis:
     moveout: moveout.Moveout
     lines: list[tuple[Line, Separation]]
 
+    @one_blas_thread()
     def noise(self, strength: float, work: Work) -> Array:
         """The ground roll, as traces of the gather. Ahead of the cone it is exactly zero."""
         gather, clock, tile = self.gather, self.clock, LENGTH * self.clock.step
@@ -75,6 +77,7 @@ class Analysis:
         return noise
 
 
+@one_blas_thread()
 def analyse(
     gather: Gather, top: float | None, cone: float | None, slowest: float | None, work: Work
 ) -> Analysis | None:

@@ -11,7 +11,7 @@ from pieslice.filters.face import Face, Pictures, Scene
 from pieslice.filters.groundroll.analysis import Analysis
 from pieslice.filters.groundroll.filter import GroundRoll
 from pieslice.filters.groundroll.tiles import LENGTH, power, scaled, smoothed
-from pieslice.model.arrays import Array, fast_length, row_chunks
+from pieslice.model.arrays import Array, cosine_ramp, fast_length, row_chunks
 from pieslice.model.data import Gather
 from pieslice.model.pictures import Axis, Layout, Line, Plot
 from pieslice.model.work import Work
@@ -97,8 +97,12 @@ def _share_in_band(noise: Array, kept: Array, dt: float, top: float) -> tuple[Ar
     f = fft.rfftfreq(length, dt)
     count = max(2, int(np.searchsorted(f, top)))
     share = np.empty((len(noise), count), np.float32)
+    # A record that ends in loud noise would show it at every frequency.
+    fade = cosine_ramp(np.linspace(10, 0, noise.shape[1], dtype=np.float32))
     for rows in row_chunks(*noise.shape):
-        spectra = (fft.rfft(part[rows], length, norm="ortho")[:, :count] for part in (noise, kept))
+        spectra = (
+            fft.rfft(part[rows] * fade, length, norm="ortho")[:, :count] for part in (noise, kept)
+        )
         removed, left = (smoothed(power(part), 0, count / _FREQUENCIES) for part in spectra)
         share[rows] = 100 * removed / (removed + left + np.float32(1e-30))
     return share, f[:count]
