@@ -8,7 +8,19 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import ndimage, special
 
-from pieslice import FK3D, Cube, Enhance, Gather, Median, PiesliceError, Regional, Smooth, apply
+import files
+from pieslice import (
+    FK3D,
+    Cube,
+    Enhance,
+    Gather,
+    Median,
+    PiesliceError,
+    Regional,
+    SeismicFile,
+    Smooth,
+    apply,
+)
 from pieslice.examples import hemisphere
 from pieslice.filters.poststack import convolve, design, operator3d
 from pieslice.filters.poststack.disc import disc_points
@@ -286,3 +298,20 @@ def test_smooth_takes_the_mean_of_the_calmest_window():
 def test_smooth_keeps_an_edge_sharp():
     step = np.where(np.arange(40)[:, None] < 20, 1.0, 5.0) * np.ones(30)
     assert rms(run(Smooth(traces=5), step + 0.1 * noise(40, 30)) - step) < 0.06
+
+
+@pytest.mark.parametrize("first", [1, -20])
+@pytest.mark.parametrize("how", ["coded dead", "dead with no place", "zeros", "absent"])
+def test_enhance_keeps_a_gap_in_a_files_gather_open(tmp_path, how, first):
+    x, data = 10.0 * np.arange(first, first + 48), noise(48, 100)
+    live = ~np.isin(np.arange(48), [*range(30, 36), 5])
+    wanted = apply(Enhance(), Gather(data, dt=0.002, dx=10, live=live)).output
+    path = tmp_path / "a.sgy"
+    if how == "absent":
+        files.shots(path, [data[live]], x[live])
+    elif how == "zeros":
+        files.shots(path, [data * live[:, None]], x)
+    else:
+        files.shots(path, [data], x if how == "coded dead" else x * live, trid=2 - live)
+    output = apply(Enhance(), SeismicFile(path).gather()).output
+    assert np.allclose(output if how == "absent" else output[live], wanted[live], atol=1e-5)

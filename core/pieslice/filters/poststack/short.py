@@ -18,6 +18,7 @@ from pieslice.model.settings import setting
 from pieslice.model.work import Work
 
 _KAISER_BETA = 3.0
+_SCATTERED = 0.15
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,26 +43,36 @@ class ShortOperator(LineFilter):
 
         across, along = self._operator(gather.dt)
         output = gather.samples.copy()
-        for rows in _lines(gather):
-            live = gather.live[rows]
+        for rows in _lines(gather, len(across)):
+            live = (rows >= 0) & gather.live[rows]
             samples = np.where(live[:, None], gather.samples[rows], np.float32(0))
             cover = correlate1d(live.astype(float), across, mode="constant")
             mixed = correlate1d(samples, across, axis=0, mode="constant")
             mixed /= np.maximum(cover, across.max() / 2)[:, None]
             mixed = correlate1d(mixed, along, axis=1, mode="reflect")
             restore_mutes(mixed, samples)
-            output[rows] = mixed
+            output[rows[live]] = mixed[live]
         return output
 
 
-def _lines(gather: Gather) -> list[Array]:
-    """The traces of each receiver line, in order of position."""
-    placed = gather._placement
-    # In a file's gather, traces that are not live have no position to keep open.
-    usable = np.ones_like(gather.live) if placed.origin == "given" else gather.live
-    line = np.zeros(len(usable), int) if placed.line is None else placed.line
-    groups = (np.flatnonzero(usable & (line == number)) for number in np.unique(line[usable]))
-    return [rows[np.argsort(placed.x[rows], kind="stable")] for rows in groups]
+def _lines(gather: Gather, widest: int) -> list[Array]:
+    """Each receiver line's traces in order of position, with −1 for each that is missing."""
+    placed, spread = gather._placement, gather._spread
+    if placed.origin == "given":
+        return [np.argsort(placed.x, kind="stable")]
+    line = np.zeros(len(placed.x), int) if placed.line is None else placed.line
+    lines = []
+    for number in np.unique(line[gather.live]):
+        rows = np.flatnonzero(gather.live & (line == number))
+        rows = rows[np.argsort(placed.x[rows], kind="stable")]
+        steps = np.rint(np.diff(placed.x[rows]) / spread.dx).clip(1, widest).astype(int)
+        # Across the source, and on a scattered spread, only a dead trace proves a gap.
+        doubtful = (np.diff(placed.x[rows] < 0) != 0) | (spread.scatter > _SCATTERED)
+        dead = np.abs(np.diff(np.cumsum(~gather.live)[rows]))
+        places = np.cumsum([0, *np.where(doubtful, np.minimum(steps, 1 + dead), steps)])
+        lines.append(np.full(places[-1] + 1, -1))
+        lines[-1][places] = rows
+    return lines
 
 
 def _gain(weights: Array, cycles: Array) -> Array:
