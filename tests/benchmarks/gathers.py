@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 from measure import FAN_FLAGS, X, big_shot, in_turn, pieslice, python, write_line
 
+import files
 from pieslice import FK, Gather, Reading, SeismicFile, apply
 from pieslice.filters import chain
 from pieslice.model.arrays import reuse_freed_memory
@@ -151,3 +152,16 @@ def whole_line(folder):
             f"{theirs / seconds:.1f}× the script ({theirs:.1f} s)"
         )
         print(f"    peak memory {peak:.0f} MB; {short:.0f} MB for 20 shots")
+
+
+def many_files(folder):
+    """SEG-2 shots of 96 × 1000 on a local cluster of one worker, and on one thread"""
+    x = X[:96]
+    data = shot(x, np.random.default_rng(0), 1000)[1]
+    paths = [files.seg2(folder / f"{n}.sg2", data, x=x) for n in range(1200)]
+    for count in (120, 1200):
+        words = "fk", *paths[:count], folder / "out.sgy", *FAN_FLAGS, "--threads", "1"
+        alone, there = pieslice(*words)[0], pieslice(*words, "--scheduler", "local")[0]
+        print(
+            f"  {count} files: {there:.1f} s, {there / alone:.1f} times the thread's {alone:.1f} s"
+        )

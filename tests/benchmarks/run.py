@@ -22,6 +22,7 @@ BENCHMARKS = {
     "roll-quality": ground_roll.quality,
     "roll-speed": ground_roll.speed,
     "line": gathers.whole_line,
+    "cluster": gathers.many_files,
     "window": window.responsiveness,
     "launch": window.launch,
     "opening": window.large_file,

@@ -1,6 +1,7 @@
 """The same tasks on a real Dask cluster, on loopback."""
 
 import os
+import pickle
 import signal
 import socket
 import sys
@@ -9,8 +10,9 @@ import numpy as np
 import pytest
 
 import files
-from pieslice import FK, FK3D, Median, PiesliceError, Reading, Recipe, export
+from pieslice import FK, FK3D, GroundRoll, Median, PiesliceError, Reading, Recipe, export
 from pieslice.batch import cluster, tasks
+from pieslice.examples import aliased_shot
 from waves import noise
 
 distributed = pytest.importorskip("distributed", reason="the cluster extra is not installed")
@@ -104,3 +106,43 @@ def test_a_missing_extra(line, tmp_path, monkeypatch):
     with pytest.raises(PiesliceError, match=r"\[cluster\]"):
         export(FAN, line, tmp_path / "out.sgy", scheduler="local")
     assert list(tmp_path.iterdir()) == [line]
+
+
+def test_the_job_is_sent_once_and_ground_roll_comes_out_the_same(running, tmp_path, monkeypatch):
+    monkeypatch.setattr(tasks, "_TASK_BYTES", 1)
+    x, shot = 25.0 * np.r_[-48:0, 1:49], np.add(*aliased_shot(1))
+    paths = [files.seg2(tmp_path / f"{n}.sg2", (n + 1) * shot, dt=0.004, x=x) for n in range(6)]
+    sizes, submit = [], distributed.Client.submit
+
+    def measured(client, function, *given, **options):
+        sizes.append(sum(len(pickle.dumps(p)) for p in given if type(p) is not distributed.Future))
+        return submit(client, function, *given, **options)
+
+    monkeypatch.setattr(distributed.Client, "submit", measured)
+    export(GroundRoll(), paths, tmp_path / "there.sgy", scheduler=running.scheduler_address)
+    export(GroundRoll(), paths, tmp_path / "here.sgy")
+    assert (tmp_path / "here.sgy").read_bytes() == (tmp_path / "there.sgy").read_bytes()
+    assert files.read_back(tmp_path / "here.sgy")[:96].std() < 0.5 * shot.std()
+    assert len(sizes) == 7 and max(sizes[1:]) < sizes[0] / 10
+
+
+def test_a_worker_that_joins_late_must_have_this_version(line, running, tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster, "_AHEAD", 2)
+    with distributed.Client(running) as client:
+        first = list(client.nthreads())
+
+        def change_workers(share):
+            if share > 0.3 and first:
+                older = {"preload": ["import pieslice\npieslice.__version__ = '0.9'"]}
+                running.worker_spec["late"] = running.new_spec | {
+                    "options": running.new_spec["options"] | older
+                }
+                running.scale(3)
+                client.wait_for_workers(3)
+                client.retire_workers(first, close_workers=False)
+                first.clear()
+
+        with pytest.raises(PiesliceError, match=r"has Pieslice 0\.9\. Install"):
+            address = running.scheduler_address
+            export(FAN, line, tmp_path / "out.sgy", scheduler=address, progress=change_workers)
+    assert not first and list(tmp_path.iterdir()) == [line]

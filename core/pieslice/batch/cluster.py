@@ -1,11 +1,13 @@
 """Run an export's tasks on Dask distributed. Samples go through the shared file system only."""
 
 import logging
+import pickle
 import time
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError as FutureCancelled
 from contextlib import ExitStack, contextmanager
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -25,22 +27,68 @@ def on_cluster(job: Job, tasks: Sequence[Task], address: str, work: Work) -> Ite
     """Yield the outcomes in order. `address` "local" starts a cluster on loopback."""
     with _client(address, work.threads) as client:
         _await_workers(client, work)
-        _check_workers(client, job)
+        # A task of its own, so that it is sent once, and made again if its worker is lost.
+        shared = client.submit(bytes, pickle.dumps((job, _sizes(job))), pure=False)
+        guarded = _guarded(__version__)
         pending: deque[Any] = deque()
         submitted = 0
         for done in range(1, len(tasks) + 1):
             while submitted < len(tasks) and len(pending) < _AHEAD:
-                pending.append(client.submit(_do, job, tasks[submitted], pure=False))
+                task = pickle.dumps(tasks[submitted])
+                pending.append(client.submit(guarded, shared, task, pure=False))
                 submitted += 1
             yield _result(client, pending.popleft(), work)
             work.report(done, len(tasks))
 
 
-def _do(job: Job, task: Task) -> Outcome | PiesliceError:
+def _guarded(version: str) -> Callable[[bytes, bytes], Any]:
+    """What a worker runs. Every task checks the version, since workers may join at any time."""
+
+    # Nested, so that it is sent by value and runs on a worker that lacks Pieslice.
+    def pieslice_task(shared: bytes, task: bytes) -> Any:
+        from importlib import import_module, util
+
+        library: Any = util.find_spec("pieslice") and import_module("pieslice")
+        found = getattr(library, "__version__", "")
+        if found == version:
+            told = import_module("pieslice.batch.cluster").do(shared, task)
+        else:
+            has = f"Pieslice {found}" if found else "no Pieslice"
+            told = f"has {has}. Install {version} on every worker."
+        if isinstance(told, str):
+            return f"Worker {import_module('distributed').get_worker().address} {told}"
+        return told
+
+    return pieslice_task
+
+
+def do(shared: bytes, task: bytes) -> Outcome | PiesliceError | str:
+    """A task's outcome or error, or what is wrong with the worker."""
+    job, unseen = _unpacked(shared)
+    if unseen:
+        return (
+            f"cannot see {unseen[0]}. Keep the input and output on a file system that every "
+            "worker has under the same path."
+        )
     try:
-        return task.do(job, Work())
+        return pickle.loads(task).do(job, Work())
     except PiesliceError as error:  # Returned, or the worker would print a traceback.
         return error
+
+
+def _sizes(job: Job) -> dict[Path, int]:
+    named = [Path(name) for step in job.filters for name in step._files()]
+    return {p: p.stat().st_size for p in (*job.reader.source.paths, *named) if p.is_file()}
+
+
+@lru_cache(maxsize=2)
+def _unpacked(shared: bytes) -> tuple[Job, list[Path]]:
+    """The job, and those of its files that are not here as the client saw them."""
+    job, sizes = pickle.loads(shared)
+    seen = _sizes(job)
+    drafts = [sink.draft for sink in (job.output, job.difference) if sink]
+    unseen = [path for path, size in sizes.items() if seen.get(path) != size]
+    return job, unseen + [draft.parent for draft in drafts if not draft.is_file()]
 
 
 @contextmanager
@@ -99,46 +147,16 @@ def _await_workers(client: Any, work: Work) -> None:
         work.check()
 
 
-def _check_workers(client: Any, job: Job) -> None:
-    """Every worker must have this version, and see the very files that we do."""
-    drafts = [sink.draft for sink in (job.output, job.difference) if sink]
-    named = [Path(name) for step in job.filters for name in step._files()]
-    sizes = {
-        str(path): path.stat().st_size
-        for path in (*job.reader.source.paths, *drafts, *named)
-        if path.is_file()
-    }
-
-    # Nested, so that it is sent by value and runs on a worker that lacks Pieslice.
-    def inspect() -> tuple[object, list[str]]:
-        from importlib import import_module, util
-
-        found = util.find_spec("pieslice") and import_module("pieslice").__version__
-        seen = {name: Path(name).stat().st_size for name in sizes if Path(name).is_file()}
-        return found, [name for name, size in sizes.items() if seen.get(name) != size]
-
-    for worker, (version, unseen) in client.run(inspect).items():
-        if version != __version__:
-            raise PiesliceError(
-                f"Worker {worker} has {f'Pieslice {version}' if version else 'no Pieslice'}. "
-                f"Install {__version__} on every worker."
-            )
-        if unseen:
-            path = Path(unseen[0])
-            raise PiesliceError(
-                f"Worker {worker} cannot see {path.parent if path in drafts else path}. Keep the "
-                "input and output on a file system that every worker has under the same path."
-            )
-
-
 def _result(client: Any, future: Any, work: Work) -> Outcome:
     while True:
         work.check()
         try:
-            outcome: Outcome | PiesliceError = future.result(_POLL_SECONDS)
+            outcome: Outcome | PiesliceError | str = future.result(_POLL_SECONDS)
         except TimeoutError:
             _await_workers(client, work)
             continue
+        if isinstance(outcome, str):
+            raise PiesliceError(outcome)
         if isinstance(outcome, PiesliceError):
             raise outcome
         return outcome
