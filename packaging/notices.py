@@ -15,9 +15,9 @@ _COMMON = Path("/usr/share/common-licenses")
 _OPENING = """\
 Pieslice is under the MIT licence: see LICENSE. This folder also holds the software below.
 
-Qt, Qt for Python and segyio are used under the GNU Lesser General Public License, version 3. They
-are unmodified, in the folders PySide6, shiboken6 and segyio of _internal, and you may replace them
-with builds of your own. Their source is at https://code.qt.io and https://github.com/equinor/segyio.
+Qt and Qt for Python are used under the GNU Lesser General Public License, version 3. They are
+unmodified, in the folders PySide6 and shiboken6 of _internal, and you may replace them with builds
+of your own. Their source is at https://code.qt.io.
 """
 
 

@@ -15,8 +15,8 @@ found = Analysis(
     datas=[(str(root / "resources/pieslice_resources/icons"), "pieslice_resources/icons")],
     excludes=prune.UNUSED_MODULES,
     # numba ties its cache to a kernel's source file. With none, it compiles anew in every folder
-    # that the program is started from. segyio's licence asks that users can replace it.
-    module_collection_mode={"pieslice": "py", "segyio": "py"},
+    # that the program is started from.
+    module_collection_mode={"pieslice": "py"},
 )
 binaries, datas = prune.pruned(found.binaries, found.datas)
 sources = [source for _, source, kind in (*found.pure, *binaries, *datas) if kind != "SYMLINK"]

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 import pytest
+import segyio
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
@@ -12,6 +13,7 @@ from hypothesis.extra.numpy import arrays
 import files
 from pieslice import PiesliceError, Reading, SeismicFile, export
 from pieslice.formats import samples
+from pieslice.formats.columns import WORDS
 from waves import noise
 
 DATA = np.random.default_rng(0).integers(1, 100, (6, 40)).astype("f4")
@@ -261,3 +263,11 @@ def test_a_file_that_shrinks_or_vanishes_gives_an_error(writer, tmp_path):
     path.unlink()
     with pytest.raises(PiesliceError, match="Cannot read"):
         file.gather()
+
+
+def test_header_words_keep_their_names_whatever_segyio_calls_them():
+    theirs = sorted(segyio.tracefield.keys.values())
+    assert sorted(place.byte for place in WORDS.values()) == theirs
+    assert {name: WORDS[name].byte for name in files.WORDS if name in WORDS} == {
+        name: byte for name, (byte, _) in files.WORDS.items() if not name.startswith("at")
+    }

@@ -1,7 +1,7 @@
 """Install Pieslice in a new environment outside the checkout, and work its window under Xvfb.
 
-Name the ways to try: wheel, source, git (the last commit), bundle (built already). Needs Linux,
-Xvfb and xdotool.
+Name the ways to try: wheel, source, git (the last commit), bundle (built already), or oldest (a
+wheel, with the oldest release of each dependency that it admits). Needs Linux, Xvfb and xdotool.
 """
 
 import os
@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import tomllib
 from contextlib import chdir
 from pathlib import Path
 
@@ -21,10 +22,20 @@ from screen import virtual_screen
 
 ROOT = Path(__file__).resolve().parents[2]
 CONSTRAINTS = ROOT / "packaging" / "constraints.txt"
+WAYS = ("wheel", "source", "git", "bundle", "oldest")
+EXTRAS = ("cluster",)
 
 
 def run(*words):
     return subprocess.run(words, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+def oldest():
+    """Every dependency of the program, held to its lower bound."""
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    extras = [line for extra in EXTRAS for line in project["optional-dependencies"][extra]]
+    assert all(">=" in line for line in project["dependencies"] + extras)
+    return [line.replace(">=", "==") for line in project["dependencies"] + extras]
 
 
 def installed(way, folder):
@@ -33,13 +44,12 @@ def installed(way, folder):
         return ROOT / "dist" / "pieslice" / "pieslice"
     package = f"git+{ROOT.as_uri()}"
     if way != "git":
-        kind = "sdist" if way == "source" else way
+        kind = "sdist" if way == "source" else "wheel"
         run(sys.executable, "-m", "hatchling", "build", "-t", kind, "-d", folder / "built")
         (package,) = (folder / "built").iterdir()
     run(sys.executable, "-m", "venv", folder / "env")
-    run(
-        folder / "env/bin/pip", "install", "--disable-pip-version-check", "-c", CONSTRAINTS, package
-    )
+    versions = oldest() if way == "oldest" else ["-c", CONSTRAINTS]
+    run(folder / "env/bin/pip", "install", "--disable-pip-version-check", *versions, package)
     return folder / "env/bin/pieslice"
 
 
@@ -63,20 +73,24 @@ def traces(name):
     return files.read_back(Path(name))
 
 
-def exercise(program):
+def exercise(program, *, cluster):
     run(program, "example", ".")
     rng = np.random.default_rng(0)
     two_lines = {"gx": np.tile(500 * np.arange(40), 2) + rng.integers(0, 150, 80), "scalco": -100}
     two_lines["gy"] = np.repeat([4000, 9000], 40)
     files.segy(Path("patch.sgy"), rng.standard_normal((80, 200)), fldr=1, sx=1, sy=1, **two_lines)
-    for name, *command in (  # Between them they load numba, and every part of scipy that we use.
+    for name, *command in (  # Every filter, every kernel, and every part of scipy that we use.
         ("faulted-cube.sgy", "median"),
         ("faulted-cube.sgy", "fk3d"),
         ("faulted-cube.sgy", "fk3d", "--method", "mean"),
+        ("faulted-cube.sgy", "smooth"),
+        ("faulted-cube.sgy", "enhance"),
+        ("faulted-cube.sgy", "regional"),
+        ("aliased-shots.sgy", "groundroll", *["--scheduler", "local"] * cluster),
         ("patch.sgy", "fk", "--v1", "100", "--v2", "3000"),
     ):
         run(program, *command, name, "out.sgy", "--overwrite")
-        assert 0.3 < traces("out.sgy").std() / traces(name).std() < 0.98
+        assert 0.05 < traces("out.sgy").std() / traces(name).std() < 0.98
     with subprocess.Popen([program, "land-line.sgy"]) as window:
         try:
             focus("land-line.sgy", window)
@@ -95,13 +109,13 @@ def exercise(program):
 
 if __name__ == "__main__":
     ways = sys.argv[1:] or ["wheel", "source", "git"]
-    if unknown := set(ways) - {"wheel", "source", "git", "bundle"}:
-        sys.exit(f"{unknown.pop()} is none of wheel, source, git and bundle.")
+    if unknown := set(ways) - set(WAYS):
+        sys.exit(f"{unknown.pop()} is none of {', '.join(WAYS)}.")
     for way in ways:
         with tempfile.TemporaryDirectory() as folder, virtual_screen():
             with chdir(ROOT):
                 program = installed(way, Path(folder))
             os.environ.update(PIESLICE_HOME=folder, QT_QPA_PLATFORM="xcb")
             with chdir(folder):
-                exercise(program)
+                exercise(program, cluster=way == "oldest")
         print(f"{way}: the window opens, filters and exports")

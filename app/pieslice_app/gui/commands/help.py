@@ -39,7 +39,7 @@ def show_about(parent: QWidget) -> None:
     """Say what this is."""
     page = (
         f"<h2>Pieslice {__version__}</h2><p>Removes noise from seismic data by its dip.</p>"
-        "<p>MIT licence. Built on Qt for Python and segyio (both LGPL), pyqtgraph, NumPy, "
+        "<p>MIT licence. Built on Qt for Python (LGPL), pyqtgraph, NumPy, "
         "SciPy and Numba.</p>"
         f"<p>Preferences and the error log are in {escape(str(home()))}.</p>"
     )
