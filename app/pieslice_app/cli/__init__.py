@@ -5,6 +5,9 @@ import signal
 import sys
 import threading
 from collections.abc import Sequence
+from contextlib import suppress
+
+from pieslice_app.signals import endings
 
 
 def main(words: Sequence[str] | None = None) -> int:
@@ -15,15 +18,21 @@ def main(words: Sequence[str] | None = None) -> int:
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")  # A console may lack a file name's script.
     in_main_thread = threading.current_thread() is threading.main_thread()
-    # A polite kill then tidies up as Ctrl-C does.
-    earlier = signal.signal(signal.SIGTERM, signal.default_int_handler) if in_main_thread else None
+    earlier = {n: signal.signal(n, _interrupt) for n in (endings() if in_main_thread else ())}
     try:
         return _run(sys.argv[1:] if words is None else list(words))
     except KeyboardInterrupt:
         return _fail("Interrupted. Nothing was written.", 130)
     finally:
-        if earlier is not None:
-            signal.signal(signal.SIGTERM, earlier)
+        for number, handler in earlier.items():
+            signal.signal(number, signal.SIG_DFL if handler is None else handler)
+
+
+def _interrupt(*_: object) -> None:
+    """Tidy up as after Ctrl-C. A hang-up often comes twice, which must not cut that short."""
+    for number in endings():
+        signal.signal(number, signal.SIG_IGN)
+    raise KeyboardInterrupt
 
 
 def _run(words: list[str]) -> int:
@@ -48,5 +57,6 @@ def _run(words: list[str]) -> int:
 
 
 def _fail(message: str, status: int) -> int:
-    print(f"pieslice: error: {message}", file=sys.stderr)
+    with suppress(OSError):  # The terminal may be gone.
+        print(f"pieslice: error: {message}", file=sys.stderr)
     return status

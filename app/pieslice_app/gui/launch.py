@@ -7,6 +7,7 @@ from pathlib import Path
 
 from pieslice import Reading
 from pieslice_app.gui.preflight import require_window
+from pieslice_app.signals import endings
 
 
 def launch(paths: list[Path], reading: Reading) -> int:
@@ -25,7 +26,7 @@ def launch(paths: list[Path], reading: Reading) -> int:
     sys.setswitchinterval(0.001)
     window = Window()
     sys.excepthook = lambda _kind, error, _traceback: window.report(error)
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in (signal.SIGINT, *endings()):
         signal.signal(number, lambda *_: application.exit(130))
     # Python hears signals only while it runs, which an idle event loop never lets it.
     heartbeat = QTimer(window, interval=300)

@@ -14,6 +14,8 @@ from pieslice_app.gui.theme import icon
 _Style = Qt.ToolButtonStyle
 # Where the toolbar is short of room, these lose their words, in this order.
 _TERSE = (("undo", "redo"), ("open", "export"), ("suggest", "ruler"), ("fan", "polygon", "protect"))
+# On macOS Qt would guess from the words, and move "Settings" to the application menu.
+_ROLES = {"quit": QAction.MenuRole.QuitRole, "about": QAction.MenuRole.AboutRole}
 
 
 def make_actions(window: QMainWindow, run: Callable[[str], None]) -> dict[str, QAction]:
@@ -21,6 +23,7 @@ def make_actions(window: QMainWindow, run: Callable[[str], None]) -> dict[str, Q
     actions = {}
     for name, command in COMMANDS.items():
         action = actions[name] = QAction(command.text, window)
+        action.setMenuRole(_ROLES.get(name, QAction.MenuRole.NoRole))
         action.setCheckable(command.checkable)
         action.setShortcuts(QKeySequence.listFromString(command.keys) if command.keys else [])
         action.setToolTip(command.tip + (f" ({keys_text(command.keys)})" if command.keys else ""))

@@ -102,6 +102,8 @@ def export(
         )
         with closing(_outcomes(survey, job, tasks, to.scheduler, work)) as outcomes:
             warnings = _told(outcomes, reader.reading.bad_values)
+        for sink in begun:
+            sink.finish()
         if to.with_recipe:
             notes = {"input": survey.source.name, "output": to.output.name, "pieslice": __version__}
             with writing(to.recipe):

@@ -60,13 +60,19 @@ class Sink:
     draft: Path = Path()
 
     def begin(self, draft: Path) -> "Sink":
-        """Lay the file out in `draft`, and return the sink that writes there."""
+        """Start the file in `draft`, and return the sink that writes there.
+
+        The file grows as it is written. Windows would fill one of full length with zeros first.
+        """
         with writing(self.target), draft.open("r+b") as file:
             file.write(self.head)
+        return replace(self, draft=draft)
+
+    def finish(self) -> None:
+        """End the file, once every trace is in it."""
+        with writing(self.target), self.draft.open("r+b") as file:
             file.seek(len(self.head) + self.count * self.layout.size)
             file.write(self.tail)
-            file.truncate()
-        return replace(self, draft=draft)
 
     def write(
         self, places: Array, columns: Columns, values: Array, untouched: Array | None = None

@@ -248,3 +248,21 @@ def test_a_pictures_caption_gives_the_fan_of_the_visible_gather(user):
     caption = caption_of(user.document)
     assert caption.startswith("line.sgy, gather 2.  F-K filter: V1 150 m/s, V2 900 m/s, F1 0 Hz")
     assert "AGC off" in caption and "Skip" not in caption
+
+
+def test_picks_whose_file_was_written_over_are_unsaved_again(user, here):
+    user.press("P")
+    user.click(user.spectrum, (0.01, 5), (0.05, 20), (0.03, 40))
+    user.press("Ctrl+S", here / "a.corr")
+    user.click(user.spectrum, (0.005, 30))
+    (here / "a.corr").unlink()
+    user.press("Ctrl+S", here / "a.corr")
+    assert not user.document.has_unsaved_picks
+    user.press("Ctrl+Z")
+    user.press("Ctrl+Q", "Cancel")
+    assert user.asked[-1] == "The picks are not saved." and user.window.isVisible()
+
+
+def test_only_quit_and_about_move_to_the_application_menu_on_macos(user):
+    moved = [n for n, a in user.window.commands.items() if a.menuRole() != a.MenuRole.NoRole]
+    assert moved == ["quit", "about"]
