@@ -12,7 +12,8 @@ WORDS = {
     "gx": (81, "i"), "gy": (85, "i"), "counit": (89, "h"), "delrt": (109, "h"), "ns": (115, "H"),
     "dt": (117, "H"), "cdpx": (181, "i"), "cdpy": (185, "i"), "iline": (189, "i"),
     "xline": (193, "i"), "at101": (101, "i"), "at205": (205, "i"), "sctrh": (215, "h"),
-    "at233": (233, "i"),
+    "at233": (233, "i"), "gelev": (41, "i"), "selev": (45, "i"), "scalel": (69, "h"),
+    "trwf": (169, "h"),
 }  # fmt: skip
 TYPES = {
     2: "i4",
@@ -50,7 +51,10 @@ def records(traces, *, code=5, order=">", extra=b"", **words):
         header = bytearray(240)
         for name, values in ({"trid": 1, "ns": len(trace) % 65536, "dt": 2000} | words).items():
             value = values[n] if np.ndim(values) else values
-            struct.pack_into(order + WORDS[name][1], header, WORDS[name][0] - 1, round(value))
+            byte, kind = WORDS.get(name) or (int(name[1:]), name[0])  # As f37, for a float there.
+            struct.pack_into(
+                order + kind, header, byte - 1, value if kind in "fd" else round(value)
+            )
         out.append(bytes(header) + extra + sample_bytes(trace, code, order))
     return b"".join(out)
 
@@ -59,7 +63,7 @@ def segy(path, traces, *, code=5, order=">", binary=None, between=b"", tail=b"",
     """`binary` maps a first byte to (struct letter, value)."""
     head = bytearray("C 1 A TEST FILE".ljust(3200).encode("cp037") + bytes(400))
     usual = {
-        3217: ("H", words.get("dt", 2000)),
+        3217: ("H", np.ravel(words.get("dt", 2000))[0]),
         3221: ("H", len(traces[0]) % 65536),
         3225: ("H", code),
     }
@@ -84,7 +88,8 @@ def seg2(path, traces, *, order="<", code=4, dt=0.002, x=None, source=0, units="
     blocks, pointers = [], [32 + 4 * len(traces) + len(about)]
     for n, trace in enumerate(traces):
         place = {} if x is None else {"RECEIVER_LOCATION": x[n], "SOURCE_LOCATION": source}
-        text = strings({"CHANNEL_NUMBER": n + 1, "SAMPLE_INTERVAL": dt, **place, **more})
+        own = {key: value[n] if np.ndim(value) else value for key, value in more.items()}
+        text = strings({"CHANNEL_NUMBER": n + 1, "SAMPLE_INTERVAL": dt, **place, **own})
         data = (
             np.asarray(trace).astype(order + {1: "i2", 2: "i4", 4: "f4", 5: "f8"}[code]).tobytes()
         )

@@ -17,9 +17,9 @@ from pieslice.filters.fk.filter import FK
 from pieslice.filters.fk.spectra import Spectra, spectra_of, whole_transform
 from pieslice.filters.fk.suggest import propose
 from pieslice.filters.recipe import Recipe, as_filters
-from pieslice.formats.opening import Paths, open_source
+from pieslice.formats.opening import Paths
 from pieslice.geometry.reading import Reading
-from pieslice.geometry.survey import survey_of
+from pieslice.geometry.survey import source_for, survey_of
 from pieslice.model.arrays import Array, box_of
 from pieslice.model.block import Block
 from pieslice.model.data import Cube, Gather
@@ -91,13 +91,15 @@ def _applied(
     after = chain.with_bad_values(chain.through(steps, before, work).samples, data.samples, policy)
     if before is not raw:
         work.warn(chain.bad_values_warning(chain.count_bad(data.samples, data.live), policy))
+    if chain.active(steps) and not data.live.any():
+        work.warn(chain.NOTHING_FILTERED)
     removed = chain.difference(before.samples, after)
     return Result(np.array(after).reshape(shape), removed.reshape(shape), tuple(work.warnings))
 
 
 def spectra(fk: FK, gather: Gather) -> Spectra:
     """The F-K spectrum of a gather as `fk` sees it, and what its mute leaves."""
-    transform = whole_transform(fk, chain.mended(gather, "fix"), Work())
+    transform = whole_transform(fk, chain.prepared(gather, "fix", Work()), Work())
     if transform is None:
         raise PiesliceError("The gather has too few live traces for a spectrum. Give a larger one.")
     return spectra_of(fk, transform)
@@ -105,7 +107,7 @@ def spectra(fk: FK, gather: Gather) -> Spectra:
 
 def suggest(gather: Gather) -> FK | None:
     """A filter whose fan covers the gather's slow linear noise; None where there is none."""
-    return propose(chain.mended(gather, "fix"), FK(), Work())
+    return propose(chain.prepared(gather, "fix", Work()), FK(), Work())
 
 
 def save_picks(fk: FK, path: str | PathLike[str]) -> None:
@@ -128,7 +130,8 @@ class SeismicFile:
     """
 
     def __init__(self, paths: Paths, reading: Reading | None = None) -> None:
-        self._survey = survey = survey_of(open_source(paths), reading or Reading(), Work())
+        reading = reading or Reading()
+        self._survey = survey = survey_of(source_for(paths, reading), reading, Work())
         self.kind: Literal["gathers", "section", "cube"] = survey.kind
         self.traces: int = survey.source.count
         self.samples: int = survey.source.length
@@ -173,7 +176,7 @@ def export(
         scheduler=scheduler,
     )
     work = Work(thread_count(threads))
-    survey = survey_of(open_source(source), recipe.reading, work)
+    survey = survey_of(source_for(source, recipe.reading), recipe.reading, work)
     if progress:
         work.progress = lambda done, total: progress(done / total)
     return tuple(export_survey(survey, recipe.filters, to, work))

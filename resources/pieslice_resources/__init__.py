@@ -30,6 +30,9 @@ MARKS = {
 }  # fmt: skip
 """What is drawn over the data. The same in both themes, since the data's colours are."""
 
+LINES = ("#2a7fd4", "#e8890c", "#27a35a", "#9a5fd0", "#c9a400", "#17a8b5")
+"""Receiver lines on a map, in turn."""
+
 
 def icon_svg(name: str, colour: str) -> bytes:
     """An icon, drawn in `colour`."""

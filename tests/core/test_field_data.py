@@ -53,9 +53,15 @@ def test_every_file_opens_as_its_index_says_and_converts(field_data, tmp_path):
     assert len(refused) <= 5 < len(rows) / 10
 
 
-@pytest.mark.parametrize(
-    "name", ["obspy_00001034.sgy", "obspy_1.sgy", "obspy_1.su", "obspy_example.sgy"]
-)
+def test_ieee_floats_under_the_code_of_ibm(field_data):
+    """The array that is published beside it is the IBM reading, which is wrong."""
+    path = field_data / "formats" / "obspy_00001034.sgy"
+    assert np.array_equal(every_sample(path)[0], np.fromfile(path, "<f4", offset=3840))
+    as_ibm = SeismicFile(path, Reading(sample_format="ibm")).gather().samples
+    assert np.array_equal(as_ibm.ravel(), np.load(path.with_suffix(".npy")).ravel())
+
+
+@pytest.mark.parametrize("name", ["obspy_1.sgy", "obspy_1.su", "obspy_example.sgy"])
 def test_samples_match_the_published_arrays(name, field_data):
     path = field_data / "formats" / name
     assert np.array_equal(every_sample(path).ravel(), np.load(path.with_suffix(".npy")).ravel())

@@ -80,13 +80,20 @@ def test_unsigned_offsets_of_a_split_spread_get_their_sign(opened):
     assert np.array_equal(opened(offset=np.abs(x)).gather().x, x)
 
 
-def test_a_crooked_line_is_walked_out(opened):
+@pytest.mark.parametrize("positions", ["auto", "coordinates"])
+def test_a_crooked_line_goes_by_distance_unless_it_is_to_be_walked_out(positions, opened):
     angle = np.linspace(-0.9, 0.9, 48)
     gather = opened(
-        gx=9e4 + 5e4 * np.sin(angle), gy=9e4 + 5e4 * np.cos(angle), sx=9e4, sy=14e4, scalco=-100
+        reading={"positions": positions},
+        gx=9e4 + 5e4 * np.sin(angle),
+        gy=9e4 + 5e4 * np.cos(angle),
+        sx=9e4,
+        sy=14e4,
+        scalco=-100,
     ).gather()
     assert gather.dx == pytest.approx(500 * 1.8 / 47, rel=0.01)
-    assert gather._spread.scatter < 0.05
+    wanted = 1000 * np.sin(angle / 2) if positions == "auto" else 500 * angle
+    assert np.allclose(gather.x, wanted, atol=0.2)
 
 
 @given(

@@ -8,14 +8,14 @@ from pieslice import Gather, SettingError
 from pieslice.filters import chain
 from pieslice.filters.registry import FIRST, face_of
 from pieslice.filters.zones.shapes import FAN_LIMITS
-from pieslice.formats.opening import open_source
 from pieslice.geometry.summary import (
     gather_warnings,
     placement_warnings,
+    reasons,
     spacing_text,
     survey_lines,
 )
-from pieslice.geometry.survey import Survey, survey_of
+from pieslice.geometry.survey import Survey, source_for, survey_of
 from pieslice.model.arrays import box_of
 from pieslice.model.settings import values_of
 from pieslice.model.work import Work, cores
@@ -25,7 +25,8 @@ _GATHERS_LOOKED_AT = 5
 
 
 def _survey(arguments: Namespace) -> Survey:
-    return survey_of(open_source(arguments.inputs), reading_of(arguments), Work())
+    reading = reading_of(arguments)
+    return survey_of(source_for(arguments.inputs, reading), reading, Work())
 
 
 def info(arguments: Namespace) -> None:
@@ -48,11 +49,13 @@ def info(arguments: Namespace) -> None:
             "kind": survey.kind,
             "gathers": len(survey.index) if survey.kind == "gathers" else survey.shape[0],
             "dx": dx or survey.reader.reading.dx,
+            "reasons": reasons(survey, gather),
             "warnings": warnings,
         }
         print(json.dumps(facts, indent=2))
         return
     lines = [*survey_lines(survey), ("Spacing", spacing_text(survey, gather))]
+    lines += [("Why", reason) for reason in reasons(survey, gather)]
     for label, text in [*lines, *(("Warning", warning) for warning in warnings)]:
         print(f"{label + ':':10}{text}")
 
@@ -60,7 +63,9 @@ def info(arguments: Namespace) -> None:
 def suggest(arguments: Namespace) -> None:
     """`pieslice suggest`."""
     survey, work = _survey(arguments), Work(cores())
-    gather = chain.mended(_chosen(survey, arguments.gather), survey.reader.reading.bad_values)
+    gather = chain.prepared(
+        _chosen(survey, arguments.gather), survey.reader.reading.bad_values, work
+    )
     found = face_of(FIRST["gathers"]).suggestion(gather, work) or {}
     warn([*survey.warnings, *placement_warnings(gather), *work.warnings])
     fan: dict[str, Any] = {name: found.get(name) for name in (*FAN_LIMITS, "side")}

@@ -2,6 +2,8 @@
 
 import argparse
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from pieslice.model.errors import SettingError
@@ -15,6 +17,7 @@ _PLACEHOLDERS = {
     "ms": "MS",
     "MB": "MB",
     "dB": "DB",
+    "byte": "BYTE",
 }
 
 
@@ -68,7 +71,9 @@ def _parser(spec: Spec) -> Callable[[str], Any]:
     def parse(word: str) -> Any:
         try:
             return spec.checked(word if spec.kind is str else float(word))
-        except ValueError:
+        except ValueError as error:
+            if spec.check:
+                raise argparse.ArgumentTypeError(str(error).rstrip(".")) from None
             raise argparse.ArgumentTypeError(
                 f"must be {spec.describe_range()}, not {word}"
             ) from None
@@ -89,16 +94,24 @@ def given(arguments: argparse.Namespace, owner: type[Settings]) -> dict[str, Any
     return values
 
 
+def _is_implied(settings: Settings, spec: Spec) -> bool:
+    """Whether leaving a flag out gives the same. A default may follow other settings."""
+    with suppress(SettingError):
+        return replace(settings, **{spec.name: spec.default}) == settings
+    return False
+
+
 def as_words(settings: Settings) -> list[str]:
     """The flags that give `settings`: those that matter, and differ from their defaults."""
     words = []
     for spec in _flagged(type(settings)):
         value = getattr(settings, spec.name)
-        if value == spec.default or not applies(settings, spec):
+        if _is_implied(settings, spec) or not applies(settings, spec):
             continue
         if value is None:
             words.append(f"--no-{spec.name}")
         else:
+            value = getattr(value, "path", value)
             shown = repr(value).removesuffix(".0") if spec.kind is float else str(value)
             words += [flag_of(spec)] if spec.kind is bool else [flag_of(spec), shown]
     return words

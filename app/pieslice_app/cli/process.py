@@ -14,8 +14,7 @@ from pieslice.examples import example as example_source
 from pieslice.filters.base import about
 from pieslice.filters.registry import STEERING, face_of
 from pieslice.filters.zones.shapes import FAN_LIMITS
-from pieslice.formats.opening import open_source
-from pieslice.geometry.survey import survey_of
+from pieslice.geometry.survey import source_for, survey_of
 from pieslice.model.errors import writing
 from pieslice.model.settings import applies, specs, values_of
 from pieslice.model.work import Work, thread_count
@@ -118,7 +117,7 @@ def _export(
     )
     work = Work(thread_count(arguments.threads))
     with _progress(work, "Indexing"):
-        survey = survey_of(open_source(arguments.inputs), reading, work)
+        survey = survey_of(source_for(arguments.inputs, reading), reading, work)
     with _progress(work, "Writing"):
         warnings = export(survey, filters, to, work, steering)
     warn(warnings)

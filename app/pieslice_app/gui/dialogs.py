@@ -21,6 +21,7 @@ SEISMIC = (
 )
 OUTPUTS = "SEG-Y (*.sgy *.segy);;Seismic Unix (*.su);;NumPy (*.npy)"
 PICKS = "Picks (*.corr);;Columns of text (*.txt *.csv *.tsv);;All files (*)"
+TABLES = "Tables (*.csv *.tsv *.txt);;All files (*)"
 RECIPES = "Recipes (*.json);;All files (*)"
 PICTURES = "PNG picture (*.png)"
 

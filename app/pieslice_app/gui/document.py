@@ -79,7 +79,9 @@ class Document(QObject):
     @property
     def in_depth(self) -> bool:
         """Whether the vertical axis is depth, which changes labels and units."""
-        return self.recipe.reading.domain == "depth"
+        return self.recipe.reading.domain == "depth" or bool(
+            self.survey and self.survey.source.in_depth
+        )
 
     @property
     def count(self) -> int:

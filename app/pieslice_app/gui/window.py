@@ -32,6 +32,7 @@ from pieslice_app.gui.panes.workspace import Workspace
 from pieslice_app.gui.preferences import Preferences
 from pieslice_app.gui.recovery import Recovery
 from pieslice_app.gui.theme import apply_theme, colours_of, icon
+from pieslice_app.gui.tools.toolbox import ON_GATHER
 
 _WELCOME = (
     "This is a synthetic shot, and the fan on its spectrum takes out the ground roll. "
@@ -143,9 +144,7 @@ class Window(QMainWindow):
         return {
             **dict.fromkeys(switches, self.viewing.follow_switches),
             **{tool: partial(picking.use, tool) for tool in ("fan", "polygon", "protect")},
-            **{
-                tool: partial(picking.use_on_gather, tool) for tool in ("ruler", "window", "region")
-            },
+            **{tool: partial(picking.use_on_gather, tool) for tool in ON_GATHER},
             "open": self.opening.choose,
             "headers": self._show_headers,
             "export": exporting.export,
@@ -231,12 +230,12 @@ class Window(QMainWindow):
             "redo": document.can_redo,
             "previous": document.view.index > 0,
             "next": document.view.index < document.count - 1,
-            **{tool: tools.can_use(tool) for tool in ("ruler", "window", "region")},
+            **{tool: tools.can_use(tool) for tool in ON_GATHER},
         }
         for name, action in self.commands.items():
             action.setEnabled(possible[COMMANDS[name].needs])
         in_hand = (picks and ("protect" if tools.protecting else picks.mode)), tools.on_gather
-        for tool in ("fan", "polygon", "protect", "ruler", "window", "region"):
+        for tool in ("fan", "polygon", "protect", *ON_GATHER):
             self.commands[tool].setChecked(tool in in_hand and self.commands[tool].isEnabled())
         self.setWindowModified(document.has_unsaved_picks)
 
@@ -249,7 +248,9 @@ class Window(QMainWindow):
     def _list_headers(self) -> None:
         frame, survey, view = self.workspace.frame, self.document.survey, self.document.view
         if self.headers and self.headers.isVisible() and survey:
-            gather = frame.input.gather if frame and frame.request.survey is survey else None
+            if frame and (frame.request.survey, frame.request.view) != (survey, view):
+                return  # Its own frame is on the way.
+            gather = frame.input.gather if frame else None
             self.headers.show_survey(
                 survey, view.index if view.cut in ("gather", "inline") else 0, gather
             )
@@ -323,4 +324,6 @@ class Window(QMainWindow):
         """End every thread. With `keep_picks`, unsaved ones are offered at the next start."""
         for part in (self.opening, self.preview, self.picking, self.exporting):
             part.worker.close()
+        if self.headers:
+            self.headers.map.worker.close()
         self.recovery.close(keep=keep_picks)

@@ -12,6 +12,7 @@ from pieslice.filters.base import Filter
 from pieslice.filters.recipe import Recipe
 from pieslice.formats.atomic import check_targets, replacing
 from pieslice.formats.sinks import format_of, in_feet, sink_for
+from pieslice.geometry.reading import table_of
 from pieslice.geometry.survey import Survey
 from pieslice.model.arrays import box_of, reuse_freed_memory
 from pieslice.model.errors import PiesliceError, SettingError, writing
@@ -80,6 +81,7 @@ def export(
     inputs = [
         *survey.source.paths,
         *to.also_read,
+        *([table.path] if (table := table_of(reader.reading)) and table.path else []),
         *(Path(name) for s in filters for name in s._files()),
     ]
     check_targets(targets, inputs)
@@ -88,7 +90,8 @@ def export(
     if dips:
         sinks = [steering_sink(to.output, survey.source, reader.dt, reader.metres)]
     else:
-        sinks = [sink_for(path, survey.source, count, reader.dt, reader.metres) for path in to.data]
+        dt = None if reader.own_intervals else reader.dt
+        sinks = [sink_for(path, survey.source, count, dt, reader.metres) for path in to.data]
     tasks = tasks_of(survey, steps, to.gathers)
     reuse_freed_memory()
     with replacing(targets) as drafts:
@@ -101,7 +104,7 @@ def export(
             dips,
         )
         with closing(_outcomes(survey, job, tasks, to.scheduler, work)) as outcomes:
-            warnings = _told(outcomes, reader.reading.bad_values)
+            warnings = _told(outcomes, job)
         for sink in begun:
             sink.finish()
         if to.with_recipe:
@@ -111,14 +114,23 @@ def export(
                     recipe_text(Recipe(filters, reader.reading), **notes).encode()
                 )
         work.check()
-    if in_feet(survey.source, reader.metres) and format_of(to.output) == "SU":
-        warnings.append("SU cannot say that its headers are in feet: read it with --unit feet.")
+    warnings += _losses(survey, format_of(to.output))
     if not blocks.is_local(steps) and len(blocks.plan(survey, steps, box_of(survey.shape))) > 1:
         warnings.append(
             "The cube is past the memory budget, so its spectrum was filtered in overlapping "
             "blocks. That differs slightly from filtering it whole (--memory)."
         )
     return [*survey.warnings, *warnings]
+
+
+def _losses(survey: Survey, kind: str) -> list[str]:
+    """What was read, and cannot be said in the output's format."""
+    source, losses = survey.source, []
+    if kind == "SU" and in_feet(source, survey.reader.metres):
+        losses.append("SU cannot say that its headers are in feet: read it with --unit feet.")
+    if kind == "SEG-Y" and source.dx and survey.kind == "gathers":
+        losses.append(f"SEG-Y has no word for a spacing: read it with --dx {source.dx:g}.")
+    return losses
 
 
 def _trace_count(survey: Survey, gathers: Sequence[int] | None) -> int:
@@ -159,9 +171,12 @@ def _outcomes(
             yield outcome
 
 
-def _told(outcomes: Iterable[Outcome], policy: str) -> list[str]:
+def _told(outcomes: Iterable[Outcome], job: Job) -> list[str]:
     """The warnings of all tasks, after the count of their bad values."""
     done = list(outcomes)
     told = summed_up(warning for outcome in done for warning in outcome.warnings)
+    if chain.active(job.filters) and not job.dips and not any(o.changed for o in done):
+        told.append(chain.NOTHING_FILTERED)
+    policy = job.reader.reading.bad_values
     bad = sum(outcome.bad_values for outcome in done)
     return [chain.bad_values_warning(bad, policy), *told] if bad else told

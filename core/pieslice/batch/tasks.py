@@ -11,7 +11,6 @@ from pieslice.filters import chain
 from pieslice.filters.base import Filter
 from pieslice.formats.columns import Columns
 from pieslice.formats.sinks import Sink
-from pieslice.geometry.positions import is_live
 from pieslice.geometry.reader import Reader
 from pieslice.geometry.survey import Survey
 from pieslice.model.arrays import Array, box_of
@@ -36,8 +35,11 @@ class Job:
 
     def write(
         self, places: Array, columns: Columns, raw: Array, before: Array, after: Array
-    ) -> None:
-        """Write traces: `raw` as read, `before` as they went into the filters, and `after`."""
+    ) -> bool:
+        """Write traces: `raw` as read, `before` as they went into the filters, and `after`.
+
+        Says whether any has changed.
+        """
         kept = chain.with_bad_values(after, raw, self.reader.reading.bad_values)
         same = kept[:, 0] == raw[:, 0]  # Settles nearly every trace; NaN is compared as bits.
         same |= np.isnan(raw[:, 0])
@@ -46,6 +48,7 @@ class Job:
         if self.difference:
             removed = chain.difference(before, kept)
             self.difference.write(places, columns, removed)
+        return not same.all()
 
 
 @dataclass
@@ -54,6 +57,7 @@ class Outcome:
 
     warnings: list[str] = field(default_factory=list)
     bad_values: int = 0
+    changed: bool = False
 
 
 class Task(Protocol):
@@ -75,7 +79,9 @@ class _Gathers:
             raw, columns = job.reader.gather(traces, number)
             before = chain.mended(raw, policy)
             after = chain.through(job.filters, before, alone)
-            job.write(places, columns, raw.samples, before.samples, after.samples)
+            outcome.changed |= job.write(
+                places, columns, raw.samples, before.samples, after.samples
+            )
             outcome.warnings += [*raw._placement.warnings, *alone.warnings]
             if before is not raw:
                 outcome.bad_values += chain.count_bad(raw.samples, raw.live)
@@ -88,9 +94,9 @@ class _Unfiltered:
     places: Array
 
     def do(self, job: Job, work: Work) -> Outcome:
-        samples, columns = job.reader.source.read(self.traces)
+        samples, columns = job.reader.read(self.traces)
         policy = job.reader.reading.bad_values
-        raw = Block(Cube(samples, dt=job.reader.dt, live=is_live(columns)))
+        raw = Block(Cube(samples, dt=job.reader.dt, live=job.reader.live(columns)))
         raw.extent = replace(raw.extent, traces=self.traces)
         if job.dips:
             write_dips(job.output, self.traces, columns, np.zeros((2, *samples.shape), "f4"))
@@ -108,18 +114,20 @@ class _Block:
         alone = Work(work.threads, work.stop, work.progress)
         inner = self.piece.inner
         raw, mended, result = self.piece.filtered(job.reader, job.filters, job.dips, alone)
-        traces = raw.extent.traces[inner[:2]]
+        traces, changed = raw.extent.traces[inner[:2]], False
         for places in job.reader.pieces(traces):
             work.check()
             rows, columns = np.unravel_index(places, traces.shape)
             at, numbers = (rows + inner[0].start, columns + inner[1].start), traces[rows, columns]
-            _, stored = job.reader.source.read(numbers, slice(0))
+            _, stored = job.reader.read(numbers, slice(0))
             if job.dips:
                 write_dips(job.output, numbers, stored, result[:, *at])
             else:
-                job.write(numbers, stored, raw.samples[at], mended.samples[at], result[at])
+                changed |= job.write(
+                    numbers, stored, raw.samples[at], mended.samples[at], result[at]
+                )
         bad = 0 if mended is raw else chain.count_bad(raw.samples[inner], raw.live[inner[:2]])
-        return Outcome(alone.warnings, bad)
+        return Outcome(alone.warnings, bad, changed)
 
 
 def tasks_of(

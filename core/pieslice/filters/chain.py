@@ -5,6 +5,7 @@ from typing import TypeVar, cast
 
 import numpy as np
 
+from pieslice.filters import starts
 from pieslice.filters.base import Filter, Reach
 from pieslice.model.arrays import Array, Box, row_chunks
 from pieslice.model.block import Block
@@ -13,6 +14,7 @@ from pieslice.model.errors import PiesliceError
 from pieslice.model.work import Work
 
 Data = TypeVar("Data", bound=Gather | Block)
+NOTHING_FILTERED = "Nothing was filtered: the output is the same as the input."
 
 
 def active(filters: Sequence[Filter]) -> list[Filter]:
@@ -65,6 +67,11 @@ def mended(data: Data, bad_values: str) -> Data:
     return cast(Data, fixed)
 
 
+def prepared(gather: Gather, bad_values: str, work: Work) -> Gather:
+    """A gather as the first filter gets it, for those who only look at it."""
+    return starts.aligned(mended(gather, bad_values), work)
+
+
 def count_bad(raw: Array, live: Array) -> int:
     """The NaN and infinite samples of live traces."""
     return int(np.count_nonzero(~np.isfinite(raw[live])))
@@ -98,6 +105,11 @@ def silenced(cube: Block) -> Block:
 
 def through(filters: Sequence[Filter], data: Data, work: Work) -> Data:
     """`data`, which has no bad values, through every filter in turn."""
+    if isinstance(data, Gather) and active(filters):
+        level = starts.aligned(data, work)
+        if level is not data:
+            output = starts.restored(data, level, through(filters, level, work).samples)
+            return cast(Data, data._with(output))
     wanted = data.wanted if isinstance(data, Block) else ()
     for number, step in enumerate(filters, 1):
         if isinstance(data, Block):

@@ -13,6 +13,11 @@ import numpy as np
 from pieslice.model.arrays import Array
 
 TRACE_HEADER = 240
+IBM_WORD = "x4"
+WORD_TYPES = {
+    "int16": "i2", "int32": "i4", "int64": "i8", "uint16": "u2", "uint32": "u4",
+    "ieee": "f4", "ieee32": "f4", "ieee64": "f8", "ibm": IBM_WORD,
+}  # fmt: skip
 
 
 class Place(NamedTuple):
@@ -21,7 +26,9 @@ class Place(NamedTuple):
     byte: int
     """Counted from 1."""
     kind: str = "i4"
-    """Its numpy type, without the byte order."""
+    """Its numpy type, without the byte order; or `IBM_WORD`."""
+    scale: float | None = None
+    """What it is multiplied by, in place of the header's own scalar."""
 
     @property
     def size(self) -> int:
@@ -73,6 +80,18 @@ _NAME_AT = {place.byte: name for name, place in WORDS.items()}
 def word_at(byte: int) -> Place:
     """The standard word that starts at `byte`, or else a four-byte integer there."""
     return WORDS[_NAME_AT[byte]] if byte in _NAME_AT else Place(byte)
+
+
+def place_from(text: str) -> Place | None:
+    """The word that BYTE, BYTE:TYPE or BYTE:TYPE:SCALE names; None if it names none."""
+    byte, kind, scale, *rest = (*text.lower().replace(" ", "").split(":"), "", "")
+    try:
+        factor = float(scale) if scale else None
+        place = Place(int(byte), WORD_TYPES[kind] if kind else word_at(int(byte)).kind, factor)
+    except (ValueError, KeyError):
+        return None
+    fits = 1 <= place.byte <= TRACE_HEADER + 1 - place.size
+    return place if fits and not any(rest) and (factor is None or 0 < abs(factor) < 1e9) else None
 
 
 class Columns(ABC):
@@ -138,7 +157,9 @@ class Table(Columns):
         return Table(len(self[""][rows]), taken)
 
     def moving(self, moved: Mapping[str, Place]) -> "Table":
-        return self.with_values({n: self[_NAME_AT.get(at.byte, "")] for n, at in moved.items()})
+        return self.with_values(
+            {n: self[_NAME_AT.get(at.byte, "")] * (at.scale or 1) for n, at in moved.items()}
+        )
 
     def with_values(self, values: Mapping[str, Any]) -> "Table":
         return Table(self.count, {**self.values, **values})

@@ -20,17 +20,27 @@ _MARKS = (
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 
 
+NUMBER = re.compile(r"[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?")
+"""As people type one, with a decimal point or a decimal comma."""
+_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u200b": ""})
+_REMEDIES = {
+    "picks": "Another program's .corr cannot be read: save its picks as two columns of text.",
+    "geometry": "Save the sheet as CSV or as text.",
+}
+
+
+def lines_of(text: str) -> list[str]:
+    """The lines of typed text, with plain minus signs and spaces."""
+    return re.split(r"\r*\n|\r", text.translate(_TYPOGRAPHY))
+
+
 def read_text(path: Path, kind: str) -> str:
     """A file's text, in whatever encoding an editor or a spreadsheet saved it."""
     with reading(path), path.open("rb") as file:
         raw = file.read(limits.DOCUMENT_BYTES + 1)
     text = _decoded(raw) if len(raw) <= limits.DOCUMENT_BYTES else None
     if text is None or _CONTROL.search(text):
-        remedy = "Choose one that Pieslice saved."
-        if kind == "picks":
-            remedy = (
-                "Another program's .corr cannot be read: save its picks as two columns of text."
-            )
+        remedy = _REMEDIES.get(kind, "Choose one that Pieslice saved.")
         raise PiesliceError(f"{path.name} is binary, and not a Pieslice {kind} file. {remedy}")
     return text.replace("\ufeff", "").rstrip("\x1a")
 

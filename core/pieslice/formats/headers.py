@@ -7,7 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from pieslice.formats.columns import SCALAR_OF, SCALED, TRACE_HEADER, WORDS, Columns, Place
+from pieslice.formats.columns import (
+    IBM_WORD,
+    SCALAR_OF,
+    SCALED,
+    TRACE_HEADER,
+    WORDS,
+    Columns,
+    Place,
+)
+from pieslice.formats.samples import from_ibm, to_ibm
 from pieslice.model.arrays import Array
 
 TEXT_HEADER = 3200
@@ -17,8 +26,17 @@ FILE_HEADER = 3600
 _EXTENSION = {
     "fldr": (17, "i8"), "cdp": (25, "i8"), "sx": (97, "f8"), "sy": (105, "f8"),
     "gx": (113, "f8"), "gy": (121, "f8"), "offset": (129, "f8"), "ns": (137, "u4"),
-    "dt": (145, "f8"), "cdpx": (161, "f8"), "cdpy": (169, "f8"),
+    "dt": (145, "f8"), "cdpx": (161, "f8"), "cdpy": (169, "f8"), "gelev": (33, "f8"),
+    "selev": (49, "f8"), "sdepth": (57, "f8"),
 }  # fmt: skip
+_RECEIVER_DEPTH = Place(TRACE_HEADER + 41, "f8")
+HEADER_COUNT = Place(TRACE_HEADER + 157, "u2")
+"""How many extra headers this trace has; zero for as many as the binary header says."""
+
+# SU's own words, where SEG-Y has the bin: the interval, the first time, and the trace spacing.
+D1, F1, D2 = Place(181, "f4"), Place(185, "f4"), Place(189, "f4")
+DEPTH, SU_DEPTH = 25, 130
+"""The trace codes of depth data."""
 
 # Words of the binary header: first byte in the file, and struct's letter.
 BINARY = {
@@ -66,6 +84,7 @@ class Dialect:
     moved: Mapping[str, Place] = field(default_factory=dict)
     """Words that are not where the standard has them."""
     su: bool = False
+    """Whether bytes 181 to 240 are SU's, and not SEG-Y's."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,20 +98,36 @@ class Headers(Columns):
         return len(self.raw)
 
     def __getitem__(self, name: str) -> Array:
-        values = self.word(name)
-        if name in SCALAR_OF:
+        values, scale = self.word(name), self.place_of(name).scale
+        if scale is not None:
+            values = values * scale
+        elif name in SCALAR_OF:
             scalar = self._scalar(SCALAR_OF[name])
             values = values * np.maximum(scalar, 1) / np.maximum(-scalar, 1)
+        if name == "delrt" and self.dialect.su and (first := self.at(F1)).any():
+            first *= np.where(self.word("trid") == SU_DEPTH, 1, 1000)
+            return np.where(first != 0, first.round(4), values)
         if (wide := self._extension(name)) is None:
             return values
-        return np.where(wide != 0, _widened(wide), values)
+        values = np.where(wide != 0, _widened(wide), values)
+        return values - self.at(_RECEIVER_DEPTH) if name == "gelev" else values
+
+    def word(self, name: str) -> Array:
+        return self.at(self.place_of(name)) if self.has(name) else np.zeros(len(self), np.int64)
+
+    def has(self, name: str) -> bool:
+        """Whether this dialect has the word."""
+        return not self.dialect.su or WORDS[name].byte < D1.byte or name in self.dialect.moved
 
     def column(self, place: Place) -> Array:
         """One word of every header, as a view of the bytes."""
         word = self.raw[:, place.byte - 1 : place.byte - 1 + place.size]
-        return word.view(self.dialect.order + place.kind)[:, 0]
+        return word.view(self.dialect.order + place.kind.replace(IBM_WORD, "u4"))[:, 0]
 
     def at(self, place: Place) -> Array:
+        if place.kind == IBM_WORD:
+            with np.errstate(over="ignore", invalid="ignore"):
+                return _widened(from_ibm(self.column(place)[None])[0])
         return _widened(self.column(place))
 
     def place_of(self, name: str) -> Place:
@@ -117,17 +152,32 @@ class Headers(Columns):
             if values.keys() & names:
                 group = {name: values[name] if name in values else self[name] for name in names}
                 scale = _delay_scale(group["delrt"]) if scalar == "sctrh" else _scale(group)
-                self._store(scalar, -scale if scale > 1 or scalar != "sctrh" else 0, 1)
+                if self.has(scalar):
+                    self._store(scalar, -scale if scale > 1 or scalar != "sctrh" else 0, 1)
+                else:  # SU's times have no scalar, but it has a word for the exact one.
+                    self.column(F1)[...] = group["delrt"] / np.where(
+                        self["trid"] == SU_DEPTH, 1, 1e3
+                    )
                 for name, column in group.items():
-                    self._store(name, column, scale)
+                    self._store(name, column, scale if self.has(scalar) else 1)
 
-    def _store(self, name: str, values: Any, scale: int) -> None:
-        word, stored = self.column(self.place_of(name)), np.multiply(values, scale)
+    def _store(self, name: str, values: Any, scale: float) -> None:
+        place = self.place_of(name)
+        if not self.has(name):
+            return
+        word, stored = (
+            self.column(place),
+            np.multiply(values, 1 / place.scale if place.scale else scale),
+        )
+        if place.kind == IBM_WORD:
+            stored = to_ibm(np.atleast_1d(stored))
         if word.dtype.kind != "f":
             stored = np.clip(np.rint(stored), np.iinfo(word.dtype).min, np.iinfo(word.dtype).max)
         word[...] = stored
         if (wide := self._extension(name)) is not None:
             wide[...] = np.where(wide != 0, values, 0)
+            if name == "gelev":
+                self.column(_RECEIVER_DEPTH)[...] = 0
 
     def _scalar(self, name: str) -> Array:
         scalar = self.word(name).astype(float)
@@ -135,10 +185,15 @@ class Headers(Columns):
         return scalar * np.isin(abs(scalar), (10, 100, 1000, 10000)) if name == "sctrh" else scalar
 
     def _extension(self, name: str) -> Array | None:
-        if not (self.dialect.extended and name in _EXTENSION):
+        if not (self.dialect.extended and name in _EXTENSION) or name in self.dialect.moved:
             return None
         byte, kind = _EXTENSION[name]
         return self.column(Place(TRACE_HEADER + byte, kind))
+
+
+def special_words(dialect: Dialect) -> set[str]:
+    """The words that a program which knows only the standard header would miss."""
+    return {*dialect.moved, *(_EXTENSION if dialect.extended else ())}
 
 
 def _scale(lengths: Mapping[str, Any]) -> int:

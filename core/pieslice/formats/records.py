@@ -5,10 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from pieslice.formats.files import fill, opened
-from pieslice.formats.headers import Headers
+from pieslice.formats.headers import HEADER_COUNT, Headers
+from pieslice.formats.samples import FLOATING
 from pieslice.formats.source import ALL, Layout, Source
 from pieslice.model.arrays import Array, runs
 
+_HEAVIEST = 60
 _SCAN_BYTES = 4 * 2**20
 _SKIP_RECORDS_OVER = 16 * 2**10
 
@@ -21,10 +23,15 @@ class RecordFile(Source):
     start: int = 0
     edges: Array | None = None
     """Where each trace begins and the last ends, if they differ in length. They are padded."""
+    header_sizes: Array | None = None
+    """For each of those, the bytes of its headers."""
 
     def read(self, traces: Array, times: slice = ALL) -> tuple[Array, Headers]:
-        records = self._records(traces)
-        return self.layout.decode(records, times), Headers(records, self.layout.dialect)
+        records = self.records(traces)
+        values, headers = self.layout.decode(records, times), Headers(records, self.layout.dialect)
+        if self.layout.code not in FLOATING and (powers := weighting(headers)).any():
+            np.ldexp(values, -powers[:, None].astype(np.int32), out=values)
+        return values, headers
 
     def columns(self, traces: Array) -> Headers:
         size, dialect = self.layout.size, self.layout.dialect
@@ -36,22 +43,33 @@ class RecordFile(Source):
         else:
             step = max(1, _SCAN_BYTES // size)
             for rows in (slice(first, first + step) for first in range(0, len(traces), step)):
-                raw[rows] = self._records(traces[rows])[:, : dialect.size]
+                raw[rows] = self.records(traces[rows])[:, : dialect.size]
         return Headers(raw, dialect)
 
-    def _records(self, traces: Array) -> Array:
+    def records(self, traces: Array) -> Array:
+        """The bytes of some traces, a row for each."""
         records = np.empty((len(traces), self.layout.size), np.uint8)
         with opened(self.paths[0]) as file:
-            if self.edges is None:
+            if self.edges is None or self.header_sizes is None:
                 for rows, first in runs(traces):
                     fill(file, self.start + first * self.layout.size, records[rows])
                 return records
             for row, trace in zip(records, traces, strict=True):
-                start, stop = self.edges[trace : trace + 2]
-                fill(file, int(start), row[: stop - start])
-                row[stop - start :] = 0
-        Headers(records, self.layout.dialect).assign({"ns": self.length})
+                (start, stop), own = self.edges[trace : trace + 2], self.header_sizes[trace]
+                row[:] = 0
+                fill(file, int(start), row[:own])
+                fill(file, int(start + own), row[self.layout.dialect.size :][: stop - start - own])
+        padded = Headers(records, self.layout.dialect)
+        padded.assign({"ns": self.length})
+        if padded.dialect.extended:
+            padded.column(HEADER_COUNT)[...] = 0
         return records
+
+
+def weighting(headers: Headers) -> Array:
+    """Integer samples stand for themselves times 2 to the minus this. A wild one is junk."""
+    powers = headers["trwf"]
+    return powers * (np.abs(powers) <= _HEAVIEST)
 
 
 def cut_short(count: int, spare: int) -> tuple[str, ...]:

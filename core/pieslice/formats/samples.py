@@ -1,5 +1,7 @@
 """SEG-Y's sample formats, to and from float32."""
 
+from typing import Literal, get_args
+
 import numpy as np
 
 from pieslice.model.arrays import Array, row_chunks
@@ -12,6 +14,13 @@ _TYPES = {
     9: "i8", 10: "u4", 11: "u2", 12: "u8", 15: "u3", 16: "u1",
 }  # fmt: skip
 WIDTHS = {code: int(kind[1]) for code, kind in _TYPES.items()}
+SampleFormat = Literal[
+    "auto", "ibm", "ieee", "ieee64", "int8", "int16", "int24", "int32", "int64",
+    "uint8", "uint16", "uint24", "uint32", "uint64",
+]  # fmt: skip
+CODES = dict(
+    zip(get_args(SampleFormat), (0, 1, 5, 6, 8, 3, 7, 2, 9, 16, 11, 15, 10, 12), strict=True)
+)
 
 
 def describe(code: int) -> str:
@@ -28,7 +37,7 @@ def decode(raw: Array, code: int, order: str) -> Array:
         return _from_24_bits(raw, _TYPES[code][0], order)
     stored = raw.view(order + _TYPES[code])
     with np.errstate(over="ignore", invalid="ignore"):
-        return _from_ibm(stored) if code == IBM else stored.astype(np.float32)
+        return from_ibm(stored) if code == IBM else stored.astype(np.float32)
 
 
 def encode(samples: Array, code: int, order: str, raw: Array) -> None:
@@ -38,10 +47,11 @@ def encode(samples: Array, code: int, order: str, raw: Array) -> None:
         stored[...] = samples
         return
     for rows in row_chunks(*samples.shape):
-        stored[rows] = _to_ibm(samples[rows])
+        stored[rows] = to_ibm(samples[rows])
 
 
-def _from_ibm(stored: Array) -> Array:
+def from_ibm(stored: Array) -> Array:
+    """Rows of IBM floats, given as their bits."""
     # Multiplying, rather than moving bits, gets unnormalised numbers right. The fraction is worth
     # 2 ** (4e − 280), and the first byte alone, read as an IEEE float, is ±2 ** (2e − 127).
     samples = np.empty(stored.shape, np.float32)
@@ -56,7 +66,8 @@ def _from_ibm(stored: Array) -> Array:
     return samples
 
 
-def _to_ibm(samples: Array) -> Array:
+def to_ibm(samples: Array) -> Array:
+    """The bits of the nearest IBM floats."""
     bits = np.ascontiguousarray(samples, np.float32).view(np.uint32)
     size = bits & 0x7FFFFFFF
     normal = size >= 0x800000

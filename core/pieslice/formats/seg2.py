@@ -1,6 +1,7 @@
 """Open SEG-2, the format of engineering seismographs."""
 
 import math
+import re
 import struct
 from dataclasses import dataclass
 from io import FileIO
@@ -13,7 +14,7 @@ from pieslice.formats.files import fill, opened, peek, size_of
 from pieslice.formats.source import ALL, FOOT, Source
 from pieslice.model import limits
 from pieslice.model.arrays import Array
-from pieslice.model.errors import PiesliceError
+from pieslice.model.errors import PiesliceError, SettingError
 
 _ORDERS = {b"\x55\x3a": "<", b"\x3a\x55": ">"}
 _TRACE_MARK = 0x4422
@@ -22,6 +23,13 @@ _PACKED = 3  # 20-bit floats, four in ten bytes
 _TYPES = {1: "i2", 2: "i4", 4: "f4", 5: "f8"}
 _METRES = {"FEET": FOOT, "FOOT": FOOT, "INCHES": 0.0254, "CENTIMETERS": 0.01}
 _TRACE_CODES = {"DEAD": 2, "TEST_DATA": 3, "UPHOLE": 5}
+_OWN_CODES = {3: 1, 2: 2, 5: 4, 6: 5}
+# SEG-Y's code for a component, by a word of the trace's RECEIVER or REGISTRATION_DIRECTION.
+_COMPONENTS = {
+    "HYDROPHONE": 11, "SH": 13, "TRANSVERSE": 13, "CROSSLINE": 13, "Y": 13, "N": 13, "NORTH": 13,
+    "SV": 14, "RADIAL": 14, "INLINE": 14, "X": 14, "E": 14, "EAST": 14, "VERTICAL": 12, "Z": 12,
+    "HORIZONTAL": 16,
+}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -78,14 +86,16 @@ def byte_order(head: bytes) -> str | None:
     return order if room >= 4 * count and head[8] in (1, 2) else None
 
 
-def open_seg2(path: Path, file: FileIO, order: str) -> Source:
-    """Open a file whose `byte_order` is known."""
+def open_seg2(path: Path, file: FileIO, order: str, code: int) -> Source:
+    """Open a file whose `byte_order` is known. `code` is a format, as SEG-Y numbers them, or 0."""
+    if code and code not in _OWN_CODES:
+        raise SettingError("SEG-2 holds only int16, int32, ieee or ieee64 (--sample-format).")
     room, count = struct.unpack(order + "HH", peek(file, 4, 4))
     table = peek(file, _FIXED_PART, 4 * count)
     pointers = struct.unpack_from(f"{order}{len(table) // 4}I", table)
     traces = []
     for pointer in pointers:
-        if not (trace := _trace(path, file, order, pointer)):
+        if not (trace := _trace(path, file, order, pointer, _OWN_CODES.get(code))):
             break
         traces.append(trace)
     length = max((trace.samples for trace in traces), default=0)
@@ -102,7 +112,9 @@ def open_seg2(path: Path, file: FileIO, order: str) -> Source:
     if any(trace.samples != length for trace in traces):
         warnings.append(f"Traces differ in length; the shorter are padded to {length} samples.")
     dt, doubt = _interval(traces)
-    delay = _delay(traces[0].number("DELAY"), strings.get("INSTRUMENT", ""), warnings)
+    delay = _delays(
+        np.array([t.number("DELAY") for t in traces]), strings.get("INSTRUMENT", ""), warnings
+    )
     lines = [f"{key} {value}" for key, value in (strings | traces[0].strings).items()]
     return _Seg2File(
         format="SEG-2",
@@ -122,12 +134,13 @@ def open_seg2(path: Path, file: FileIO, order: str) -> Source:
     )
 
 
-def _trace(path: Path, file: FileIO, order: str, pointer: int) -> _Trace | None:
+def _trace(path: Path, file: FileIO, order: str, pointer: int, told: int | None) -> _Trace | None:
     """The trace at `pointer`; None where the file ends before it does."""
     fixed = peek(file, pointer, _FIXED_PART)
     if len(fixed) < _FIXED_PART:
         return None
     mark, block, _, count, code = struct.unpack_from(order + "HHIIB", fixed)
+    code = told or code
     if mark != _TRACE_MARK or block < _FIXED_PART or code not in (*_TYPES, _PACKED):
         raise PiesliceError(
             f"{path.name} is damaged SEG-2: there is no readable trace at byte {pointer}. "
@@ -177,10 +190,10 @@ def _interval(traces: list[_Trace]) -> tuple[float | None, str]:
 def _table(traces: list[_Trace]) -> Table:
     order = np.arange(1, len(traces) + 1)
     source, receiver = (
-        np.array([[*trace.numbers(key), 0.0, 0.0][:2] for trace in traces])
+        np.array([[*trace.numbers(key), 0.0, 0.0, 0.0][:3] for trace in traces])
         for key in ("SOURCE_LOCATION", "RECEIVER_LOCATION")
     )
-    step = receiver - source
+    step = (receiver - source)[:, :2]
     along = step[:, int(np.ptp(step[:, 1]) > np.ptp(step[:, 0]))]
     channels = [round(trace.number("CHANNEL_NUMBER", n)) for n, trace in enumerate(traces, 1)]
     values = {
@@ -188,25 +201,46 @@ def _table(traces: list[_Trace]) -> Table:
         "tracr": order,
         "fldr": round(traces[0].number("SHOT_SEQUENCE_NUMBER", 1)),
         "tracf": np.array(channels),
-        "trid": np.array([_TRACE_CODES.get(t.strings.get("TRACE_TYPE", ""), 1) for t in traces]),
+        "trid": _codes(traces),
+        "nvs": np.array([trace.number("STACK") for trace in traces]),
         "offset": np.copysign(np.hypot(*step.T), along),
         "sx": source[:, 0],
         "sy": source[:, 1],
         "gx": receiver[:, 0],
         "gy": receiver[:, 1],
+        "selev": source[:, 2],
+        "gelev": receiver[:, 2],
         "counit": 1,
     }
     return Table(len(traces), values)
 
 
-def _delay(delay: float, instrument: str, warnings: list[str]) -> float:
-    """The time of the first sample in milliseconds. How a positive DELAY is taken is told."""
-    if delay > 0:
+def _codes(traces: list[_Trace]) -> Array:
+    """SEG-Y's trace codes. Components are named only where there are several."""
+    components = []
+    for trace in traces:
+        told = " ".join(
+            trace.strings.get(key, "") for key in ("REGISTRATION_DIRECTION", "RECEIVER")
+        )
+        words = re.findall("[A-Z]+", told.upper())
+        components.append(next((code for word, code in _COMPONENTS.items() if word in words), 1))
+    several, types = len(set(components)) > 1, (t.strings.get("TRACE_TYPE", "") for t in traces)
+    return np.array(
+        [
+            _TRACE_CODES.get(kind.upper(), component if several else 1)
+            for kind, component in zip(types, components, strict=True)
+        ]
+    )
+
+
+def _delays(delays: Array, instrument: str, warnings: list[str]) -> Array:
+    """The times of the first samples in milliseconds. How a positive DELAY is taken is told."""
+    if delays.max() > 0:
         # Most recorders write a pre-trigger as a negative delay; DMT's Summit writes it positive.
         before = "SUMMIT" in instrument.upper()
         warnings.append(
-            f"DELAY is +{delay:g} s, which is taken as recording that starts "
+            f"DELAY is +{delays.max():g} s, which is taken as recording that starts "
             f"{'before' if before else 'after'} the shot. This moves only the time axis."
         )
-        delay = -delay if before else delay
-    return round(delay * 1000, 6)
+        delays = -np.abs(delays) if before else delays
+    return np.round(delays * 1000, 6)

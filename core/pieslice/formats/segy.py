@@ -4,7 +4,6 @@ Headers lie, so every arrangement that they allow is tried, and the one that agr
 file itself is believed.
 """
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from io import FileIO
@@ -15,10 +14,12 @@ from typing import Any
 import numpy as np
 
 from pieslice.formats import interval, samples
-from pieslice.formats.columns import TRACE_HEADER, WORDS, Place
+from pieslice.formats.columns import TRACE_HEADER
 from pieslice.formats.files import peek, size_of
 from pieslice.formats.headers import (
+    DEPTH,
     FILE_HEADER,
+    HEADER_COUNT,
     TEXT_HEADER,
     Dialect,
     Headers,
@@ -27,20 +28,18 @@ from pieslice.formats.headers import (
     set_binary_words,
 )
 from pieslice.formats.records import RecordFile, cut_short
-from pieslice.formats.source import FOOT, Layout, Source
+from pieslice.formats.sample_type import with_true_type
+from pieslice.formats.source import FOOT, Layout
+from pieslice.formats.stanzas import moved_words
 from pieslice.model import limits
 from pieslice.model.errors import PiesliceError
 
 _MOST_TEXT_HEADERS = 10_000
 _MOST_EXTRA_HEADERS = 256
 _EXTENSION_NAMES = (b"SEG00001", "SEG00001".encode("cp037"))
-# Revision 2.1's names for the words that we use, where a layout stanza moves them.
-_LAYOUT_NAMES = {
-    "ffid": "fldr", "chan": "tracf", "espnum": "ep", "cdp": "cdp", "trctype": "trid",
-    "offset": "offset", "co_scal": "scalco", "sht_x": "sx", "sht_y": "sy", "rec_x": "gx",
-    "rec_y": "gy", "coorunit": "counit", "delay": "delrt", "nsamps": "ns", "dt": "dt",
-    "cdp_x": "cdpx", "cdp_y": "cdpy", "iline": "iline", "xline": "xline", "tm_scal": "sctrh",
-}  # fmt: skip
+_SWAPPED_PAIRS = (b"\2\1\4\3", b"\3\4\1\2")
+_USUAL_CODES = (samples.IEEE, 3, samples.DOUBLE, 7, 8)
+"""One for each width of sample."""
 
 
 @dataclass(frozen=True)
@@ -55,32 +54,59 @@ class _Arrangement:
     marked: bool
     """They state a length or an interval, and so cannot be muted samples."""
 
+    counted: bool
+    """The binary header and the first trace's agree on its length."""
+
+    @property
+    def is_sure(self) -> bool:
+        return self.steady and self.counted and (self.count > 2 or not self.spare)
+
     @property
     def merit(self) -> tuple[bool, bool, int]:
         # Every second header is as steady as every one: the most traces win.
         return self.steady, self.spare == 0, self.count * (self.steady and self.marked)
 
 
-def byte_order(head: bytes) -> str | None:
-    """The byte order in which the format code makes sense; None if this is not SEG-Y."""
+def open_segy(path: Path, file: FileIO, code: int) -> RecordFile | None:
+    """Open a file as SEG-Y, under the format `code` if that is not 0. None if it is not one."""
+    head = peek(file, 0, FILE_HEADER)
     if len(head) < FILE_HEADER:
         return None
+    if head[3296:3300] in _SWAPPED_PAIRS:
+        raise PiesliceError(
+            f"{path.name} is SEG-Y with its bytes swapped in pairs, which is not supported. "
+            "Have it written again, big-endian or little-endian."
+        )
     known = {*samples.WIDTHS, samples.FIXED_POINT}
-    return next((order for order in "><" if binary_word(head, order, "format") in known), None)
-
-
-def open_segy(path: Path, file: FileIO, order: str) -> Source:
-    """Open a file whose `byte_order` is known."""
-    head = peek(file, 0, FILE_HEADER)
-    if binary_word(head, order, "format") == samples.FIXED_POINT:
+    order = next((order for order in "><" if binary_word(head, order, "format") in known), None)
+    stated = binary_word(head, order or ">", "format")
+    if stated == samples.FIXED_POINT and not code:
         raise PiesliceError(
             f"{path.name} holds samples in format 4 (fixed point with gain), which is obsolete "
             "and not supported. Have it written again as IEEE or IBM floats."
         )
-    options = list(_arrangements(file, head, order))
+    literal = list(_arrangements(file, head, order, code or stated)) if order else []
+    # The code may be junk, or of the wrong width: only headers that line up overrule it.
+    if not any(option.steady for option in literal):
+        if order and (uneven := _open_uneven(path, file, head, order, code or stated)):
+            return uneven if code else with_true_type(uneven, stated)
+        for other, trial in product(order or "><", [code] if code else _USUAL_CODES):
+            options = _arrangements(file, head, other, trial)
+            if fitting := [option for option in options if option.is_sure]:
+                order, literal, stated = other, fitting, binary_word(head, other, "format")
+                break
+    if order is None:
+        return None
+    opened = _open_best(path, file, head, order, literal)
+    return opened if code else with_true_type(opened, stated)
+
+
+def _open_best(
+    path: Path, file: FileIO, head: bytes, order: str, options: list[_Arrangement]
+) -> RecordFile:
     best = max(options, key=lambda option: option.merit, default=None)
-    if best is None or not best.steady or best.spare:
-        uneven = _open_uneven(path, file, head, order)
+    if best and best.steady and best.spare:
+        uneven = _open_uneven(path, file, head, order, best.layout.code)
         if uneven:
             return uneven
     if best is None:
@@ -135,6 +161,7 @@ def _described(path: Path, file: FileIO, layout: Layout, start: int, count: int)
         "head": head,
         "text": "\n".join(text[n : n + 80].rstrip() for n in range(0, len(text), 80)),
         "metres": FOOT if binary_word(head, order, "unit") == 2 else 1.0,
+        "in_depth": bool(first[0]["trid"][0] == DEPTH),
         "sorting": binary_word(head, order, "sorting"),
     }
 
@@ -144,27 +171,21 @@ def _header(file: FileIO, layout: Layout, position: int) -> Headers:
     return Headers(np.frombuffer(raw, np.uint8)[None], layout.dialect)
 
 
-def _arrangements(file: FileIO, head: bytes, order: str) -> Iterator[_Arrangement]:
+def _arrangements(file: FileIO, head: bytes, order: str, code: int) -> Iterator[_Arrangement]:
     """Every reading of the headers that leaves a whole trace, the most literal first."""
     size = size_of(file)
 
     def word(name: str) -> int:
         return binary_word(head, order, name)
 
-    # Revision 2.0 gave the count of extra headers four bytes, and 2.1 the first two of them.
-    extra_count = word("extra headers") or (head[3509] if order == ">" else 0)
-    extras = [extra_count if extra_count < _MOST_EXTRA_HEADERS else 0, 0]
+    extras = [_extra_headers(head, order), 0]
     counts = [word("long samples"), word("samples")]
     tails = [TEXT_HEADER * word("trailers"), 0]
     if word("revision") != 2:
         extras, counts, tails = extras[::-1], counts[::-1], tails[::-1]
     for start in _starts(file, head, order):
-        moved = _moved_words(peek(file, FILE_HEADER, start - FILE_HEADER))
-        name = peek(file, start + 2 * TRACE_HEADER - 8, 8)
         for extra in dict.fromkeys(extras):
-            extended = extra > 0 and name in _EXTENSION_NAMES
-            dialect = Dialect(order, TRACE_HEADER * (1 + extra), extended, moved)
-            bare = Layout(0, word("format"), dialect)
+            bare = Layout(0, code, _dialect(file, order, start, extra))
             first = _header(file, bare, start)
             own, marked = int(first["ns"][0]), bool(first["ns"][0] or first["dt"][0])
             for count, tail in product(dict.fromkeys([*counts, own]), dict.fromkeys(tails)):
@@ -177,7 +198,16 @@ def _arrangements(file: FileIO, head: bytes, order: str) -> Iterator[_Arrangemen
                 if count and 0 <= tail <= limits.DOCUMENT_BYTES and room >= layout.size:
                     traces, spare = divmod(room, layout.size)
                     steady = _steady(file, layout, start, traces, spare)
-                    yield _Arrangement(layout, start, traces, spare, tail, steady, marked)
+                    yield _Arrangement(
+                        layout,
+                        start,
+                        traces,
+                        spare,
+                        tail,
+                        steady,
+                        marked,
+                        own == count == word("samples"),
+                    )
 
 
 def _steady(file: FileIO, layout: Layout, start: int, traces: int, spare: int) -> bool:
@@ -186,7 +216,21 @@ def _steady(file: FileIO, layout: Layout, start: int, traces: int, spare: int) -
         return bool(first["ns"][0] == layout.samples) or not spare
     later = {1, max(1, traces // 2), max(1, traces - 1)}
     others = [_header(file, layout, start + n * layout.size) for n in later]
-    return all(header[name][0] == first[name][0] for header in others for name in ("ns", "dt"))
+    # A stated length is proof enough, and the interval may change from shot to shot.
+    names = ["ns"] if first["ns"][0] == layout.samples else ["ns", "dt"]
+    return all(header[name][0] == first[name][0] for header in others for name in names)
+
+
+def _extra_headers(head: bytes, order: str) -> int:
+    # Revision 2.0 gave their count four bytes, and 2.1 the first two of them.
+    count = binary_word(head, order, "extra headers") or (head[3509] if order == ">" else 0)
+    return count if count < _MOST_EXTRA_HEADERS else 0
+
+
+def _dialect(file: FileIO, order: str, start: int, extra: int) -> Dialect:
+    extended = extra > 0 and peek(file, start + 2 * TRACE_HEADER - 8, 8) in _EXTENSION_NAMES
+    moved = moved_words(peek(file, FILE_HEADER, start - FILE_HEADER))
+    return Dialect(order, TRACE_HEADER * (1 + extra), extended, moved)
 
 
 def _starts(file: FileIO, head: bytes, order: str) -> list[int]:
@@ -219,46 +263,40 @@ def _count_text_headers(file: FileIO) -> int:
     return 0
 
 
-def _moved_words(stanzas: bytes) -> dict[str, Place]:
-    """The words that a layout stanza puts elsewhere in the standard header."""
-    text = stanzas.decode("latin-1" if b"segy-layout" in stanzas else "cp037")
-    standard = text.partition("<segy-layout")[2].partition("<extension")[0]
-    moved = {}
-    for entry in re.findall(r"<entry\s([^<>]*)>", standard):
-        told = dict(re.findall(r'(\w+)\s*=\s*["\']([^"\']*)', entry))
-        name, byte, kind = (
-            _LAYOUT_NAMES.get(told.get("name", "")),
-            told.get("byte", ""),
-            told.get("type", ""),
-        )
-        if name and re.fullmatch("[0-9]{1,3}", byte) and kind[-1:] in ("2", "4", "8"):
-            family = "f" if kind.startswith("ieee") else WORDS[name].kind[0]
-            place = Place(int(byte), family + kind[-1])
-            if place != WORDS[name] and 1 <= place.byte <= TRACE_HEADER + 1 - place.size:
-                moved[name] = place
-    return moved
-
-
-def _open_uneven(path: Path, file: FileIO, head: bytes, order: str) -> Source | None:
-    """Follow each trace's own sample count; believe it if that ends exactly with the file."""
+def _open_uneven(path: Path, file: FileIO, head: bytes, order: str, code: int) -> RecordFile | None:
+    """Follow each trace's own counts of samples and headers, if they lead from one to the next."""
     size, edges = size_of(file), _starts(file, head, order)[:1]
-    layout = Layout(0, binary_word(head, order, "format"), Dialect(order))
-    lengths = set()
-    while edges and edges[-1] < size:
-        word = peek(file, edges[-1] + WORDS["ns"].byte - 1, 2)
-        length = int.from_bytes(word, "big" if order == ">" else "little")
-        if not length:
-            return None
-        lengths.add(length)
-        edges.append(edges[-1] + TRACE_HEADER + length * samples.WIDTHS[layout.code])
-    if len(lengths) < 2 or edges[-1] != size:
+    if not edges:
         return None
-    fields = _described(path, file, replace(layout, samples=max(lengths)), edges[0], 1)
+    dialect = _dialect(file, order, edges[0], _extra_headers(head, order))
+    if not dialect.extended and binary_word(head, order, "revision") != 2:
+        dialect = replace(dialect, size=TRACE_HEADER)
+    layout, shapes, intervals = Layout(0, code, dialect), [], set()
+    while edges[-1] + TRACE_HEADER <= size:
+        header = _header(file, layout, edges[-1])
+        extra = int(header.at(HEADER_COUNT)[0]) if dialect.extended else 0
+        own, length = TRACE_HEADER * (1 + extra) if extra else dialect.size, int(header["ns"][0])
+        if not length or own > dialect.size:
+            return None
+        intervals.add(float(header["dt"][0]))
+        if (end := edges[-1] + own + length * samples.WIDTHS[code]) > size:
+            break
+        shapes.append((own, length))
+        edges.append(end)
+    # If the file does not end with a trace, one interval throughout shows that we kept in step.
+    if len(set(shapes)) < 2 or (edges[-1] != size and len(intervals) > 1):
+        return None
+    sizes, lengths = np.array(shapes).T
+    shortest, longest = int(lengths.min()), int(lengths.max())
+    fields = _described(path, file, replace(layout, samples=longest), edges[0], 1)
     padded = bytearray(fields["head"])
-    set_binary_words(padded, order, {"samples": max(lengths)})
-    warning = (
-        f"Traces have from {min(lengths)} to {max(lengths)} samples; "
-        "the shorter ones are padded with zeros."
+    set_binary_words(padded, order, {"samples" if longest <= 0xFFFF else "long samples": longest})
+    fields["head"], warnings = bytes(padded), cut_short(len(shapes), size - edges[-1])
+    if shortest < longest:
+        warnings += (
+            f"Traces have from {shortest} to {longest} samples; "
+            "the shorter ones are padded with zeros.",
+        )
+    return RecordFile(
+        edges=np.array(edges), header_sizes=sizes, count=len(shapes), warnings=warnings, **fields
     )
-    fields["head"] = bytes(padded)
-    return RecordFile(edges=np.array(edges), count=len(edges) - 1, warnings=(warning,), **fields)

@@ -13,6 +13,7 @@ import numpy as np
 from pieslice.formats import interval, samples
 from pieslice.formats.columns import Columns, Table
 from pieslice.formats.headers import (
+    D1,
     FILE_HEADER,
     TEXT_HEADER,
     Dialect,
@@ -20,8 +21,9 @@ from pieslice.formats.headers import (
     binary_word,
     set_binary_words,
 )
+from pieslice.formats.records import weighting
 from pieslice.formats.source import FOOT, Layout, Source
-from pieslice.formats.su import EXACT_INTERVAL
+from pieslice.formats.su import BIN_WORDS
 from pieslice.formats.translate import in_unit, translate
 from pieslice.model.arrays import Array, runs
 from pieslice.model.errors import PiesliceError, SettingError, writing
@@ -52,7 +54,12 @@ class Sink:
     tail: bytes = b""
     words: dict[str, int] = field(default_factory=dict)
     """Trace header words that the output must state anew."""
-    exact_interval: float = 0.0
+    d1: float = 0.0
+    """SU's exact interval, if it must be stated anew."""
+    spacing: float = 0.0
+    """One that only the input's format can state. It becomes the bins' coordinates."""
+    weighted: bool = False
+    """Whether the input's samples were read with their weighting factors."""
     alike: bool = False
     """Whether the input's records are stored as the output's are."""
     factor: float = 1.0
@@ -78,13 +85,15 @@ class Sink:
         self, places: Array, columns: Columns, values: Array, untouched: Array | None = None
     ) -> None:
         """Put traces at their `places`. Those marked `untouched` keep their bytes if they can."""
-        records = self._records(columns, values, untouched)
+        records = self._records(places, columns, values, untouched)
         with writing(self.target), self.draft.open("r+b") as file:
             for rows, first in runs(places):
                 file.seek(len(self.head) + first * self.layout.size)
                 file.write(records[rows].data)
 
-    def _records(self, columns: Columns, values: Array, untouched: Array | None) -> Array:
+    def _records(
+        self, places: Array, columns: Columns, values: Array, untouched: Array | None
+    ) -> Array:
         layout, dialect = self.layout, self.layout.dialect
         if not dialect.size:
             return np.ascontiguousarray(values, "<f4").view(np.uint8)
@@ -94,42 +103,49 @@ class Sink:
         if untouched is not None and self.alike and isinstance(columns, Headers):
             new.raw[untouched] = columns.raw[untouched]
         new.assign(self.words)
-        if self.exact_interval:
-            new.column(EXACT_INTERVAL)[...] = self.exact_interval
+        if self.d1:
+            new.column(D1)[...] = self.d1
+        if self.spacing and not new.point("cdp").any():
+            new.assign({"cdpx": self.spacing * places})
+        if self.weighted:
+            new.assign({"trwf": new["trwf"] - weighting(new)})
         return new.raw
 
 
-def sink_for(target: Path, source: Source, count: int, dt: float, metres: float) -> Sink:
-    """A sink for `count` traces of `source`, whose interval and unit the user may have set."""
+def sink_for(target: Path, source: Source, count: int, dt: float | None, metres: float) -> Sink:
+    """A sink for `count` traces of `source`, whose interval and unit the user may have set.
+
+    With `dt` None, the traces differ in their intervals, and each keeps its own.
+    """
     old, length, kind = source.layout, source.length, format_of(target)
     if kind == "NumPy":
         head = io.BytesIO()
         shape = {"descr": "<f4", "fortran_order": False, "shape": (count, length)}
         np.lib.format.write_array_header_1_0(head, shape)
         return Sink(target, Layout(length, dialect=Dialect("<", size=0)), count, head.getvalue())
-    whole, exact = interval.as_words(dt)
-    feet = in_feet(source, metres)
-    sink = Sink(target, Layout(length), count, factor=1.0 if feet else metres)
-    words = {"dt": whole} if dt != source.dt or source.interval_doubt else {}
+    restated = dt is not None and (dt != source.dt or bool(source.interval_doubt))
+    usual, feet = dt or source.dt or 0.0, in_feet(source, metres)
+    whole, exact = interval.as_words(usual)
+    weighted = bool(old and old.code not in samples.FLOATING)
+    sink = Sink(target, Layout(length), count, factor=1.0 if feet else metres, weighted=weighted)
+    words = {"dt": whole} if restated or (dt and not source.head) else {}
     if kind == "SU":
         if length > _LARGEST_WORD:
             raise PiesliceError(
                 f"SU holds at most {_LARGEST_WORD} samples in a trace, not {length}. "
                 "Write SEG-Y or .npy."
             )
-        new = old if old and old.dialect.su else Layout(length, dialect=Dialect("<", su=True))
-        words = {"dt": whole, "ns": length}
-        return replace(sink, layout=new, words=words, exact_interval=exact / 1e6, alike=new == old)
+        same = old and source.format == "SU"
+        dialect = old.dialect if old and same else _su_dialect(source)
+        d1 = 1000 * usual if source.in_depth else usual * bool(exact or (restated and same))
+        words, new = {"ns": length} | ({"dt": whole} if dt else {}), Layout(length, dialect=dialect)
+        return replace(sink, layout=new, words=words, d1=d1 * dialect.su, alike=new == old)
     if not (old and source.head):
-        made = new_head(f"CONVERTED FROM {source.format}\n{source.text}", length, dt)
+        made = new_head(f"CONVERTED FROM {source.format}\n{source.text}", length, usual)
         set_binary_words(made, ">", {"unit": 2 if feet else 1, "sorting": source.sorting})
-        if not old:
-            words = {"dt": whole, "ns": length if length <= _LARGEST_WORD else 0}
-        return replace(sink, head=bytes(made), words=words)
-    new, order = (
-        old if old.code in samples.FLOATING else replace(old, code=samples.IEEE),
-        old.dialect.order,
-    )
+        words["ns"] = length if length <= _LARGEST_WORD else 0
+        return replace(sink, head=bytes(made), words=words, spacing=source.dx or 0.0)
+    new, order = replace(old, code=samples.IEEE) if weighted else old, old.dialect.order
     changes: dict[str, float] = {"format": new.code}
     if words:
         changes |= {"interval": whole, "exact interval": exact}
@@ -140,7 +156,15 @@ def sink_for(target: Path, source: Source, count: int, dt: float, metres: float)
         changes["traces"] = count
     kept = bytearray(source.head)
     set_binary_words(kept, order, changes)
-    return Sink(target, new, count, bytes(kept), source.tail, words, alike=new == old)
+    return replace(
+        sink, layout=new, head=bytes(kept), tail=source.tail, words=words, alike=new == old
+    )
+
+
+def _su_dialect(source: Source) -> Dialect:
+    ends = source.columns(np.array([0, source.count // 2, source.count - 1]))
+    binned = any(ends[name].any() for name in BIN_WORDS)
+    return Dialect("<", moved=BIN_WORDS if binned else {}, su=True)
 
 
 def in_feet(source: Source, metres: float) -> bool:

@@ -12,9 +12,18 @@ from pieslice.formats.columns import Columns
 from pieslice.formats.headers import Dialect
 from pieslice.formats.samples import IEEE, WIDTHS, decode
 from pieslice.model.arrays import Array
+from pieslice.model.evidence import Verdict
 
 ALL = slice(None)
 FOOT = 0.3048
+
+
+@dataclass(frozen=True, kw_only=True)
+class Hints:
+    """What the user says of how a file is stored, which must be known to open it."""
+
+    code: int = 0
+    """The samples' format; 0 leaves it to the file."""
 
 
 @dataclass(frozen=True)
@@ -53,10 +62,17 @@ class Source(ABC):
     """Why `dt` is missing or uncertain."""
     metres: float = 1.0
     """The length of the unit that its columns measure in."""
+    dx: float | None = None
+    """A trace spacing that the file states outright, in its own unit."""
+    in_depth: bool = False
+    """Whether the file says that a millisecond stands for a metre of depth."""
     sorting: int = 0
     """SEG-Y's code for the order of the traces."""
     text: str = ""
     warnings: tuple[str, ...] = ()
+    verdicts: tuple[Verdict, ...] = ()
+    hints: Hints | None = None
+    """Those that it was opened with; None if it is no file."""
     layout: Layout | None = None
     """For SEG-Y and SU, so that an export can be stored alike."""
     head: bytes = b""

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from pieslice.formats.columns import SCALED, TRACE_HEADER, WORDS, Columns, Place, Table
-from pieslice.formats.headers import Dialect, Headers
+from pieslice.formats.columns import SCALED, TRACE_HEADER, WORDS, Columns, Table
+from pieslice.formats.headers import D1, DEPTH, SU_DEPTH, Headers, special_words
+from pieslice.formats.su import BIN_MARK, BIN_WORDS
 from pieslice.model.arrays import Array
 
 LENGTHS = ("offset", *SCALED["scalco"], *SCALED["scalel"])
@@ -17,29 +18,37 @@ def in_unit(table: Table, factor: float) -> Table:
 def translate(columns: Columns, into: Headers) -> None:
     """Fill `into`. Headers of its own dialect are copied byte for byte."""
     new = into.dialect
-    if isinstance(columns, Table):
-        into.raw[:, : new.size] = 0
-        into.assign({name: columns[name] for name in columns.values if name in WORDS})
-    elif isinstance(columns, Headers):
-        old = columns.dialect
-        if new.order == old.order:
-            into.raw[:, : new.size] = columns.raw[:, : new.size]
-        else:
-            into.raw[:, :TRACE_HEADER] = _swapped(columns.raw, old)
-        if new.moved != old.moved:
-            for name in old.moved:
-                into.column(into.place_of(name))[...] = columns.word(name)
+    if isinstance(columns, Headers) and columns.dialect == new:
+        into.raw[:, : new.size] = columns.raw[:, : new.size]
+        return
+    into.raw[:, : new.size] = 0
+    names = set(columns.values) if isinstance(columns, Table) else set()
+    if isinstance(columns, Headers):
+        names = _copied(columns, into)
+    theirs, ours = (DEPTH, SU_DEPTH) if new.su else (SU_DEPTH, DEPTH)
+    into.assign({"trid": np.where(columns["trid"] == theirs, ours, columns["trid"])})
+    values = {name: columns[name] for name in names - {"trid", *SCALED}}
+    into.assign({name: column for name, column in values.items() if (column != into[name]).any()})
+    if new.moved == BIN_WORDS:
+        into.raw[:, BIN_MARK[0]] = np.frombuffer(BIN_MARK[1], np.uint8)
 
 
-def _swapped(raw: Array, dialect: Dialect) -> Array:
+def _copied(headers: Headers, into: Headers) -> set[str]:
+    """Copy the bytes that mean the same in both dialects, and name the words that may not."""
+    old, new = headers.dialect, into.dialect
+    shared = D1.byte - 1 if old.su or new.su else TRACE_HEADER
+    raw = headers.raw if new.order == old.order else _swapped(headers.raw)
+    into.raw[:, :shared] = raw[:, :shared]
+    for name in {*old.moved, *new.moved}:
+        if into.has(name) and headers.place_of(name).scale is None:
+            into.column(into.place_of(name))[...] = headers.word(name)
+    return special_words(old) | {"delrt"}
+
+
+def _swapped(raw: Array) -> Array:
     """Standard trace headers in the other byte order."""
-    places = list(WORDS.values())
-    if dialect.su:  # SU has seven four-byte words after byte 180, and then two-byte words.
-        places = [place for place in places if place.byte <= 180]
-        places += [Place(byte, "i4") for byte in range(181, 209, 4)]
-        places += [Place(byte, "i2") for byte in range(209, TRACE_HEADER, 2)]
     permutation = np.arange(TRACE_HEADER)
-    for place in places:
+    for place in WORDS.values():
         word = slice(place.byte - 1, place.byte - 1 + place.size)
         permutation[word] = permutation[word][::-1].copy()
     return raw[:, permutation]

@@ -1,15 +1,25 @@
 """Which traces make a gather."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from pieslice.formats.columns import SCALAR_OF, WORDS, Columns, word_at
+from pieslice.geometry.codes import components
 from pieslice.model.arrays import Array
+from pieslice.model.evidence import Candidate, Verdict, envelopes, judge, likeness
+from pieslice.model.spread import FEWEST_TRACES
 
-_CDP_SORTED = 2
-_NOUNS = {"fldr": "Shot", "ep": "Shot", "source": "Shot", "cdp": "CDP"}
-PAIRED_KEYS = {"source": ("sx", "sy"), "bin": ("iline", "xline")}
+_NOUNS = {"fldr": "Shot", "ep": "Shot", "source": "Shot", "cdp": "CDP", "receiver": "Receiver"}
+PAIRED_KEYS = {"source": ("sx", "sy"), "receiver": ("gx", "gy"), "bin": ("iline", "xline")}
+# How usual each key is, and the sorting code that names it.
+_KEYS = {
+    "fldr": (0.3, 5), "cdp": (0.24, 2), "ep": (0.18, 5), "source": (0.14, 5), "bin": (0.1, 2),
+    "receiver": (0.06, 6), "tracf": (0.0, 6),
+}  # fmt: skip
+_TRACES_COMPARED = 48
 
 
 def noun(key: str) -> str:
@@ -27,7 +37,12 @@ def key_values(columns: Columns, key: str) -> Array:
     if key == "none":
         return np.ones(len(columns), np.int64)
     if key in PAIRED_KEYS:
-        return pair(*(columns.word(name) for name in PAIRED_KEYS[key]))
+        if key == "bin":
+            return pair(*(columns[name] for name in PAIRED_KEYS[key]))
+        # Millimetres, since the scalar may change from trace to trace. Receivers may be in a well.
+        x, y = (np.rint(1000 * columns[name]).astype(np.int64) for name in PAIRED_KEYS[key])
+        z = np.rint(1000 * columns["gelev"]).astype(np.int64) * (key == "receiver")
+        return (x * 0x1F3D5B79A1 + y) * 0x2545F491 + z
     return (_stored(columns, key) if key in WORDS else columns.at(word_at(int(key)))).astype(
         np.int64
     )
@@ -44,22 +59,59 @@ def distinct_share(*columns: Array) -> float:
     return (1 + np.count_nonzero(changes)) / len(order)
 
 
-def choose_key(columns: Columns, sorting: int) -> str:
-    """The key that keeps neighbours in the file together, and repeats no trace in a gather."""
-    keys = ["fldr", "cdp", "ep", "source", "bin"]
-    if sorting == _CDP_SORTED:
-        keys.insert(0, "cdp")
-    values = {key: column for key in keys if (column := key_values(columns, key)).any()}
-    half = len(columns) / 2
-    together = [key for key, column in values.items() if np.count_nonzero(np.diff(column)) < half]
-    grouping = together or [
-        key for key, column in values.items() if len(np.unique(column)) <= half / 2
-    ]
+def choose_key(
+    columns: Columns, sorting: int, read: Callable[[Array], Array] | None = None
+) -> tuple[str, Verdict]:
+    """The key that keeps neighbours in the file together, and repeats no trace in a gather.
+
+    `read` gives the samples of some of these traces.
+    """
     within = [columns["offset"], *np.round(columns.point("g") - columns.point("s"), 4).T]
     if not any(np.ptp(column) for column in within):
-        within = [columns["tracf"]]
-    shares = {key: distinct_share(values[key], *within) for key in grouping}
-    return next((key for key in grouping if shares[key] >= 0.9 * max(shares.values())), "none")
+        within = [columns["tracf"], columns["gelev"]]
+    elif not np.ptp(columns.point("g"), axis=0).any():
+        within.append(columns["gelev"])
+    component, count, candidates, seen = components(columns), len(columns), [], []
+    ends = columns.point("s").T, np.r_[columns.point("g").T, [columns["gelev"]]]
+    for key, (usual, code) in _KEYS.items():
+        values = key_values(columns, key)
+        if not values.any() or (key == "tracf" and sorting != code):
+            continue
+        changes, gathers = np.diff(values) != 0, len(np.unique(values))
+        together = np.count_nonzero(changes) < count / 2
+        if (not together and gathers > count / FEWEST_TRACES) or (
+            gathers,
+            changes.tobytes(),
+        ) in seen:
+            continue
+        seen.append((gathers, changes.tobytes()))
+        own = [columns["fldr"]] if key == "tracf" else within
+        places = distinct_share(values, *own) * count / gathers
+        regular = distinct_share(values, component, *own) * min(places / FEWEST_TRACES, 1)
+        if np.ptp(ends[1][:2], axis=1).any() and key not in ("fldr", "tracf"):
+            # The sources of a true gather never repeat, or else its receivers do not.
+            regular = min(regular, max(distinct_share(values, component, *end) for end in ends))
+        rows = np.flatnonzero(values == values[count // 2])[:_TRACES_COMPARED]
+        rows = rows[np.lexsort([*(column[rows] for column in own[::-1]), component[rows]])]
+        candidates.append(
+            Candidate(
+                key,
+                f"by {key}",
+                f"--gather-key {key}",
+                stated=usual + 0.35 * (sorting == code),
+                says="the sorting code says so" if sorting == code else "that is the usual key",
+                regular=regular * (1 if together else 0.5),
+                alike=partial(_alike, read, rows) if read else None,
+            )
+        )
+    return judge("Gathers", candidates) or (
+        "none",
+        Verdict("Gathers", "one", "no word groups them"),
+    )
+
+
+def _alike(read: Callable[[Array], Array], rows: Array) -> float:
+    return likeness(envelopes(read(rows)))
 
 
 @dataclass(frozen=True, eq=False)

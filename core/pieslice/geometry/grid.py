@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pieslice.formats.columns import Columns
-from pieslice.geometry.positions import map_points
+from pieslice.geometry.maps import is_spacing, map_points
 from pieslice.model import limits
 from pieslice.model.arrays import Array, rounded
 
@@ -71,7 +71,7 @@ class Grid:
                 found = (
                     _steps(points, rows, places) if np.ptp(rows) else (_step(points, places), None)
                 )
-                if found[0]:
+                if is_spacing(found[0]):
                     return found
         return None, None
 
@@ -86,6 +86,12 @@ def _axis(numbers: Array) -> tuple[Array, range]:
 
 def _step(points: Array, columns: Array) -> float | None:
     """The distance between neighbours on a line that may bend."""
+    # A place that is renewed only every few traces is true for the first of them.
+    fresh = np.concatenate([[True], np.diff(points, axis=0).any(axis=1)])
+    if fresh.mean() < 0.7:
+        points, columns = points[fresh], columns[fresh]
+        walked = np.hypot(*np.diff(points[:: -(-len(points) // 64)], axis=0).T).sum()
+        return rounded(walked / np.ptp(columns[:: -(-len(points) // 64)]), 4)
     stride = max(1, min(8, len(points) // 4))  # Over several traces, rounding averages out.
     each = np.hypot(*(points[stride:] - points[:-stride]).T) / (
         columns[stride:] - columns[:-stride]

@@ -1,35 +1,151 @@
-"""Turn source-to-receiver vectors on a map into receiver lines, and positions along them."""
+"""Tell receiver lines apart on a map, at any azimuth."""
 
 import numpy as np
 
 from pieslice.model.arrays import Array, low_quantile
+from pieslice.model.evidence import Candidate, Verdict, judge
 from pieslice.model.spread import FEWEST_TRACES
 
 _JUMP = 3
+"""A step this many times the usual one may lead to another line."""
+_HEADING = 8
+"""A line's direction beside a jump is that of so many stations."""
+_AZIMUTHS, _MOST_FAMILIES = 36, 3
 
 
-def along_lines(vectors: Array, *, one_source: bool) -> tuple[Array, Array] | None:
-    """Each trace's position and line. None where the traces form no lines, as in a 3-D bin.
+def axis_of(points: Array) -> Array:
+    """The unit vector that `points` lie along. It points east, or north if it is nearer that."""
+    return _axis(points - points.mean(axis=0))
 
-    `vectors` are in channel order. Positions grow eastward, or northward on a line that runs
-    more north than east, and are zero abreast of the source.
-    """
-    axis = _axis(vectors - vectors.mean(axis=0))
-    along, across = vectors @ axis, vectors @ _normal(axis)
-    steps = np.diff(np.sort(along))
-    line = np.zeros(len(vectors), int)
-    if np.ptp(across) <= low_quantile(steps, 0.75):
-        return along, line
-    if not one_source:
-        return (along, line) if np.ptp(across) < 0.2 * np.ptp(along) else None
-    line = _receiver_lines(vectors)
-    sizes = np.bincount(line)
-    if np.median(sizes[line]) < FEWEST_TRACES:
+
+def normal_of(axis: Array) -> Array:
+    """The unit vector to the left of `axis`."""
+    return np.array([-axis[1], axis[0]])
+
+
+def is_straight(points: Array) -> bool:
+    """Whether `points` lie on one line, to within their spacing."""
+    axis = axis_of(points)
+    steps = np.diff(np.sort(points @ axis))
+    return bool(np.ptp(points @ normal_of(axis)) <= low_quantile(steps, 0.75))
+
+
+def walk_step(points: Array) -> float | None:
+    """The usual step from each point to the next, if most are about that."""
+    length = np.hypot(*np.diff(points, axis=0).T)
+    if not length.any():
         return None
-    x = np.empty(len(vectors))
-    for number in range(len(sizes)):
-        x[line == number] = _along_one(vectors[line == number])
-    return x, line
+    step = float(np.median(length[length > 0]))
+    short = step < 0.25 * np.hypot(*np.ptp(points, axis=0)) or len(points) < 2 * FEWEST_TRACES
+    return step if short and np.mean(length < 1.5 * step) > 0.6 else None
+
+
+def receiver_lines(points: Array) -> tuple[Array, Verdict] | None:
+    """Each point's line. None where they form no lines. `points` are in channel order."""
+    candidates = []
+    if step := walk_step(points):
+        candidates.append(_candidate(points, _runs(points, step), step, "in channel order", 0.3))
+    if not candidates or candidates[0].regular < 0.9:
+        places, which = np.unique(points, axis=0, return_inverse=True)
+        directions, step = _neighbours(places)
+        axis = _commonest(directions)
+        if np.ptp(places @ axis_of(places)) > 0.3 * step * len(places):
+            candidates.append(_candidate(points, np.zeros(len(points), int), step, "", 0.25))
+        for line, how, stated in (
+            (_bands(places @ normal_of(axis), step), "side by side", 0.2),
+            (_families(places, directions, step), "that cross", 0.1),
+        ):
+            line = _without_strays(places, line)[which.ravel()]
+            if line.any():
+                candidates.append(_candidate(points, line, step, how, stated))
+    return judge("Lines", candidates)
+
+
+def _candidate(
+    points: Array, line: Array, step: float, how: str, stated: float
+) -> Candidate[Array]:
+    """It is regular where stations follow each other at the usual step, and do not turn back."""
+    good, sizes = 0.0, np.bincount(line)
+    for own in (points[line == number] for number in np.flatnonzero(sizes >= FEWEST_TRACES)):
+        along = own @ axis_of(own)
+        path = own if how == "in channel order" else own[np.argsort(along)]
+        length = np.hypot(*np.diff(path, axis=0).T)
+        straightness = np.ptp(along) / max(length.sum(), 1e-30)
+        good += (1 + np.count_nonzero(length < 1.5 * step)) * min(straightness / 0.7, 1)
+    name = f"{len(sizes)} {how}" if len(sizes) > 1 else "one"
+    # A break between lines is a gap that need not be explained, so it must earn its place.
+    regular = (good - len(sizes) + 1) / len(points)
+    enough = np.median(sizes[line]) >= FEWEST_TRACES and (len(sizes) == 1 or regular > 0.3)
+    return Candidate(
+        line, name, stated=stated, says="that is simplest", regular=regular, plausible=bool(enough)
+    )
+
+
+def _runs(points: Array, step: float) -> Array:
+    """Break at each jump that is neither a gap nor a skid, after which a line goes on."""
+    breaks, start = np.zeros(len(points), int), 0
+    jumps = np.hypot(*np.diff(points, axis=0).T) > _JUMP * step
+    for after in (np.flatnonzero(jumps) + 1).tolist():
+        behind, ahead = points[max(start, after - 2 * _HEADING) : after], points[after:][:_HEADING]
+        if min(len(behind), len(ahead)) < FEWEST_TRACES:
+            continue
+        old, new = _heading(behind), _heading(ahead)
+        shift = np.median(ahead, axis=0) - np.median(behind, axis=0)
+        aside, onward = abs(shift @ normal_of(old)), shift @ old
+        if old @ new < 0.5 or onward < 0 or aside > max(_JUMP * step, onward):
+            breaks[after], start = 1, after
+    return np.cumsum(breaks)
+
+
+def _heading(points: Array) -> Array:
+    usual = np.median(np.diff(points, axis=0), axis=0)
+    return usual / (np.hypot(*usual) or 1)
+
+
+def _neighbours(places: Array) -> tuple[Array, float]:
+    """The direction from each place to its nearest, and the usual distance to it."""
+    from scipy.spatial import KDTree  # Slow to import, and most gathers never get here.
+
+    distance, nearest = (found[:, 1] for found in KDTree(places).query(places, 2))
+    return (places[nearest] - places) / distance[:, None], float(np.median(distance))
+
+
+def _commonest(directions: Array) -> Array:
+    angles = np.linspace(0, np.pi, _AZIMUTHS, endpoint=False)
+    near = np.abs(directions @ [np.cos(angles), np.sin(angles)]) > np.cos(np.radians(20))
+    return _axis(directions[near[:, near.sum(axis=0).argmax()]])
+
+
+def _bands(across: Array, step: float) -> Array:
+    ranked = np.sort(across)
+    return np.searchsorted(ranked[1:][np.diff(ranked) > 0.7 * step], across, "right")
+
+
+def _families(places: Array, directions: Array, step: float) -> Array:
+    """Bands in each of a few directions. What is in none gets a line of its own."""
+    line, left = len(places) * _MOST_FAMILIES + np.arange(len(places)), np.arange(len(places))
+    for family in range(_MOST_FAMILIES):
+        if len(left) >= FEWEST_TRACES:
+            axis = _commonest(directions[left])
+            own = np.abs(directions[left] @ axis) > np.cos(np.radians(25))
+            line[left[own]] = family * len(places) + _bands(
+                places[left[own]] @ normal_of(axis), step
+            )
+            left = left[~own]
+    return line
+
+
+def _without_strays(places: Array, line: Array) -> Array:
+    """Lines numbered from 0, with each skidded station on the one that it is nearest to."""
+    _, line, sizes = np.unique(line, return_inverse=True, return_counts=True)
+    whole = np.flatnonzero(sizes >= max(FEWEST_TRACES, sizes.max() / 5))
+    stray = ~np.isin(line, whole)
+    if not len(whole) or stray.mean() > 0.4:
+        return np.zeros(len(places), int)
+    owns = (places[line == number] for number in whole)
+    aside = [abs((places[stray] - own.mean(axis=0)) @ normal_of(axis_of(own))) for own in owns]
+    line[stray] = whole[np.argmin(aside, axis=0)]
+    return np.searchsorted(whole, line)
 
 
 def saw_teeth(offsets: Array) -> Array:
@@ -51,58 +167,6 @@ def _axis(directions: Array) -> Array:
     return axis if axis[np.argmax(np.abs(axis))] > 0 else -axis
 
 
-def _normal(axis: Array) -> Array:
-    return np.array([-axis[1], axis[0]])
-
-
 def _overlap(along: Array, line: Array) -> bool:
     """Whether lines lie side by side, rather than end to end as pieces of one line do."""
     return bool(sum(np.ptp(along[line == n]) for n in np.unique(line)) > 1.2 * np.ptp(along))
-
-
-def _receiver_lines(vectors: Array) -> Array:
-    from scipy.spatial import KDTree  # Slow to import, and most gathers never get here.
-
-    places = np.unique(vectors, axis=0)
-    distance, nearest = (found[:, 1] for found in KDTree(places).query(places, 2))
-    step = float(np.median(distance))
-    walk = np.diff(vectors, axis=0)
-    length = np.hypot(*walk.T)
-    in_order = (
-        np.median(length[length > 0]) < 10 * step
-        and np.mean(length < 1.5 * np.median(length)) > 0.6
-    )
-    if in_order:
-        step = float(np.median(length[length > 0]))
-        ordinary = (length > 0) & (length < 1.5 * step)
-        axis = _axis(walk[ordinary] / length[ordinary, None])
-    else:
-        axis = _axis((places[nearest] - places) / distance[:, None])
-    along, across = vectors @ axis, vectors @ _normal(axis)
-
-    ranked = np.sort(across)
-    line = np.searchsorted(ranked[1:][np.diff(ranked) > 0.7 * step], across, "right")
-    if line.max() and _overlap(along, line) and np.median(np.bincount(line)[line]) >= FEWEST_TRACES:
-        return line
-    if in_order:  # Lines that wander too much to be told apart on the map.
-        onward = walk @ axis * np.sign(np.median(walk @ axis))
-        line = np.concatenate([[0], np.cumsum((length > _JUMP * step) & (onward < 0.5 * length))])
-        if _overlap(along, line):
-            return line
-    single = in_order or np.ptp(along) > 0.3 * step * len(places)
-    return np.zeros(len(vectors), int) if single else np.arange(len(vectors))
-
-
-def _along_one(vectors: Array) -> Array:
-    """Positions on one line: projected if it is straight, and walked out if it bends."""
-    along = vectors @ _axis(vectors - vectors.mean(axis=0))
-    if len(vectors) < FEWEST_TRACES:
-        return along
-    order = np.argsort(along, kind="stable")
-    length = np.hypot(*np.diff(vectors[order], axis=0).T)
-    if np.quantile(np.diff(along[order]) / np.maximum(length, 1e-30), 0.1) > 0.9:
-        return along
-    walked = np.empty(len(vectors))
-    walked[order] = np.concatenate([[0], np.cumsum(length)])
-    nearest = np.argmin(np.hypot(*vectors.T))
-    return walked - walked[nearest] + along[nearest]

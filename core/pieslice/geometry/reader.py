@@ -1,20 +1,26 @@
 """Make gathers and blocks of a file's traces. A reader is small enough to send to a cluster."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from pieslice.formats.columns import Columns, Place, word_at
-from pieslice.formats.source import FOOT, Source
-from pieslice.geometry.positions import is_live, place
-from pieslice.geometry.reading import Reading
+from pieslice.formats.columns import SCALED, Columns, Place
+from pieslice.formats.source import ALL, FOOT, Source
+from pieslice.geometry.codes import is_live
+from pieslice.geometry.maps import WIDE, is_spacing
+from pieslice.geometry.positions import place
+from pieslice.geometry.reading import Reading, table_of
 from pieslice.model import limits
 from pieslice.model.arrays import Array
 from pieslice.model.block import Block, Extent
 from pieslice.model.data import Cube, Gather
+from pieslice.model.errors import PiesliceError
+from pieslice.model.spread import FEWEST_TRACES
 
 _PIECE_BYTES = 2**20
+_FASTEST = 30_000
+"""m/s. Well past any wave in rock."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +30,14 @@ class Reader:
     source: Source
     reading: Reading
     dt: float
+    codes: tuple[int, ...]
+    """Those of live traces."""
+    moved: Mapping[str, Place] = field(default_factory=dict)
+    """Words that are read from another place, or as another type, than the file says."""
+    own_intervals: bool = False
+    """Whether gathers differ in their sample intervals."""
+    numbered: bool = True
+    """Whether the headers number the channels."""
     t0: float = 0.0
     dx: float | None = None
     """The bin size, for stacked data."""
@@ -34,19 +48,33 @@ class Reader:
         """The length of the headers' unit."""
         return {"auto": self.source.metres, "feet": FOOT, "metres": 1.0}[self.reading.unit]
 
-    @cached_property
-    def _moved(self) -> dict[str, Place]:
-        said = self.reading
-        bytes_ = {"iline": said.iline_byte, "xline": said.xline_byte, "offset": said.offset_byte}
-        moved = {name: word_at(byte) for name, byte in bytes_.items() if byte}
-        for prefix, byte in (("s", said.source_byte), ("g", said.receiver_byte)):
-            if byte:
-                moved |= {prefix + "x": Place(byte), prefix + "y": Place(byte + 4)}
-        return moved
+    @property
+    def in_depth(self) -> bool:
+        """Whether a millisecond stands for a metre of depth."""
+        return self.reading.domain == "depth" or self.source.in_depth
+
+    def live(self, columns: Columns) -> Array:
+        """Which traces are flagged neither dead nor auxiliary."""
+        return is_live(columns, self.codes)
 
     def columns(self, traces: Array) -> Columns:
-        """The columns of some traces, with words where the user says they are."""
-        return self.source.columns(traces).moving(self._moved)
+        """The columns of some traces, as they are to be understood."""
+        return self._understood(self._amended(self.source.columns(traces), traces))
+
+    def read(self, traces: Array, times: slice = ALL) -> tuple[Array, Columns]:
+        """The samples of some traces, and their columns as an export is to have them."""
+        samples, columns = self.source.read(traces, times)
+        return samples, self._amended(columns, traces)
+
+    def _amended(self, columns: Columns, traces: Array) -> Columns:
+        if not (table := table_of(self.reading)):
+            return columns
+        channel = columns["tracf"] if self.numbered else traces + 1
+        return table.laid_over(columns, channel, self.live(columns), self.metres)
+
+    def _understood(self, columns: Columns) -> Columns:
+        tabled = ("offset", *SCALED["scalco"], *SCALED["scalel"]) if self.reading.geometry else ()
+        return columns.moving({name: at for name, at in self.moved.items() if name not in tabled})
 
     def gather(self, traces: Array, number: int) -> tuple[Gather, Columns]:
         """The gather of these traces, and their columns as an export is to have them."""
@@ -54,12 +82,28 @@ class Reader:
         limits.require(len(traces), limits.TRACES_PER_GATHER, "traces in a gather", remedy)
         size = len(traces) * self.source.length
         limits.require(size, limits.SAMPLES_PER_GATHER, "samples in a gather", remedy)
-        samples, stored = self.source.read(traces)
-        columns = stored.moving(self._moved)
-        t0 = columns["delrt"][0] / 1000
-        gather = Gather(samples, dt=self.dt, t0=t0, live=is_live(columns), number=number)
-        gather._placement = place(columns, self.reading, self.metres)
+        samples, stored = self.read(traces)
+        columns = self._understood(stored)
+        live = self.live(columns)
+        t0 = columns["delrt"][live if live.any() else 0].min() / 1000
+        dt = self._interval(columns["dt"][live], number) if self.own_intervals else self.dt
+        gather = Gather(samples, dt=dt, t0=t0, live=live, number=number)
+        stated = self.source.dx and self.source.dx * self.metres
+        gather._placement = place(columns, live, samples, self.reading, self.metres, stated)
+        if remark := _remark(gather):
+            placed = gather._placement
+            gather._placement = replace(placed, warnings=(*placed.warnings, remark))
         return gather, stored
+
+    def _interval(self, stated: Array, number: int) -> float:
+        """A gather's own. Junk in a stray header does not count."""
+        values, counts = np.unique(stated[stated > 0], return_counts=True)
+        if np.count_nonzero(counts >= FEWEST_TRACES) > 1:
+            raise PiesliceError(
+                f"Gather {number} mixes sample intervals of {values[0]:g} to {values[-1]:g} µs. "
+                "Choose a key that parts them (--gather-key), or give the true one (--dt-ms)."
+            )
+        return float(values[counts.argmax()]) / 1e6 if len(values) else self.dt
 
     def pieces(self, traces: Array) -> list[Array]:
         """Places in `traces` that hold one, in file order, a megabyte of them at a time."""
@@ -77,7 +121,7 @@ class Reader:
         for places in self.pieces(traces):
             whole, columns = self.source.read(traces.ravel()[places])
             samples[places] = whole[:, times]
-            live[places] = is_live(columns) & (whole != 0).any(axis=1)
+            live[places] = self.live(columns) & (whole != 0).any(axis=1)
         block = self.placed(samples.reshape(*traces.shape, -1), extent)
         # A trace that is muted within the block's times is live all the same.
         block.live = live.reshape(traces.shape)
@@ -87,3 +131,18 @@ class Reader:
         """A block of `samples`, with the file's axes."""
         t0 = self.t0 + extent.corner[2] * self.dt
         return Block(Cube(samples, dt=self.dt, dx=self.dx, dy=self.dy, t0=t0), extent)
+
+
+def _remark(gather: Gather) -> str:
+    """A warning, if the headers give a spacing or a velocity that hardly any survey has."""
+    placed, dx, seconds = gather._placement, gather.dx, gather.dt * gather.samples.shape[1]
+    if dx is None or placed.typed:
+        return ""
+    reach = 0 if placed.distance is None else np.median(placed.distance[gather.live])
+    if dx > WIDE or not is_spacing(dx):
+        cause = f"Traces are {dx:.4g} m apart, which few surveys have."
+    elif seconds > 0.25 and reach > _FASTEST * (seconds + max(gather.t0, 0)):
+        cause = f"Receivers are {reach:.4g} m from the source: no wave gets so far in the record."
+    else:
+        return ""
+    return f"{cause} If that is wrong, give the spacing (--dx), or the source (--source-at)."

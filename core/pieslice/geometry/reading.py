@@ -1,20 +1,40 @@
 """What the user can say about a file, over what its headers say."""
 
 from dataclasses import dataclass
-from typing import Literal
+from functools import partial
+from os import PathLike
+from typing import Any, Literal
 
-from pieslice.formats.columns import TRACE_HEADER, WORDS
+from pieslice.formats.columns import TRACE_HEADER, WORD_TYPES, WORDS, place_from
+from pieslice.formats.samples import CODES, SampleFormat
+from pieslice.formats.source import Hints
+from pieslice.geometry.table import GeometryTable
 from pieslice.model.errors import SettingError
 from pieslice.model.settings import Settings, setting
 
-USUAL_KEYS = ("fldr", "ep", "cdp", "source", "bin", "none")
+_USUAL_KEYS = ("fldr", "ep", "cdp", "source", "receiver", "bin", "none")
 _LAST_BYTE = TRACE_HEADER - 3
 
 
-def _byte(label: str, what: str) -> int | None:
+def _word(label: str, words: int, given: Any) -> int | str:
+    text = f"{given:g}" if isinstance(given, float) else str(given).strip()
+    place = place_from(text)
+    if place is None or (text.isdigit() and place.byte > _LAST_BYTE):
+        raise SettingError(
+            f"{label} must be a byte from 1 to {_LAST_BYTE}, BYTE:TYPE or BYTE:TYPE:SCALE, not "
+            f"{given!r:.40}. The types are {', '.join(WORD_TYPES)}."
+        )
+    if place.byte + words * (4 if text.isdigit() else place.size) > TRACE_HEADER + 1:
+        raise SettingError(f"{label} at byte {place.byte} leaves no room for Y after it.")
+    return int(text) if text.isdigit() else text
+
+
+def _byte(label: str, what: str, words: int = 1) -> Any:
     return setting(
-        None, label, f"First byte of the trace header word that holds {what}.",
-        unit="byte", low=1, high=_LAST_BYTE, group="Header bytes",
+        None, label,
+        f"First byte of the trace header word that holds {what}. A type and a scale may follow, "
+        "as in 233:ieee or 233:int32:0.001.",
+        unit="byte", group="Header bytes", check=partial(_word, label, words),
     )  # fmt: skip
 
 
@@ -40,10 +60,26 @@ class Reading(Settings):
     gather_key: str | None = setting(
         None, "Gather key",
         "What the traces of a gather share: a header word such as fldr, ep or cdp, its first "
-        "byte, source (its coordinates), bin (inline and crossline), or none for one gather.",
+        "byte, source or receiver (its coordinates), bin (inline and crossline), or none for one "
+        "gather.",
+        offered=_USUAL_KEYS,
     )  # fmt: skip
-    positions: Literal["auto", "coordinates", "offsets", "channels"] = setting(
-        "auto", "Positions from", "Where the positions of a gather's traces are taken from."
+    positions: Literal["auto", "coordinates", "offsets", "channels", "distance", "depth"] = setting(
+        "auto", "Positions from",
+        "Where the positions of a gather's traces are taken from. Distance is signed, from the "
+        "source; depth is along a well.",
+    )  # fmt: skip
+    source_at: float | None = setting(
+        None, "Source at", "The source's distance from the first trace, toward the last.",
+        unit="m", low=-1e7, high=1e7,
+    )  # fmt: skip
+    geometry: str | PathLike[str] | GeometryTable | None = setting(
+        None, "Table", "A CSV file of positions in metres: channel, receiver_x, and any of record, "
+        "source_x, source_y, source_z, receiver_y and receiver_z.",
+        is_path=True, check=GeometryTable.of,
+    )  # fmt: skip
+    sample_format: SampleFormat = setting(
+        "auto", "Samples", "How the samples are stored, where the file misstates it."
     )
     unit: Literal["auto", "metres", "feet"] = setting(
         "auto", "Header unit", "The unit of offsets and coordinates in the headers."
@@ -59,23 +95,33 @@ class Reading(Settings):
         1024, "Memory", "Most memory for the samples of a cube; a larger one goes in blocks.",
         unit="MB", low=16, high=2**24, step=256,
     )  # fmt: skip
-    iline_byte: int | None = _byte("Inline", "the inline number")
-    xline_byte: int | None = _byte("Crossline", "the crossline number")
-    offset_byte: int | None = _byte("Offset", "the offset")
-    source_byte: int | None = _byte("Source X", "the source's X; its Y follows")
-    receiver_byte: int | None = _byte("Receiver X", "the receiver's X; its Y follows")
+    iline_byte: str | int | None = _byte("Inline", "the inline number")
+    xline_byte: str | int | None = _byte("Crossline", "the crossline number")
+    offset_byte: str | int | None = _byte("Offset", "the offset")
+    source_byte: str | int | None = _byte("Source X", "the source's X; its Y follows", 2)
+    receiver_byte: str | int | None = _byte("Receiver X", "the receiver's X; its Y follows", 2)
+    elevation_byte: str | int | None = _byte("Elevation", "the receiver's elevation")
 
     def __post_init__(self) -> None:
         super().__post_init__()
         key = self.gather_key
         is_byte = key is not None and key.isascii() and key.isdigit() and len(key) < 4
         if not (
-            key is None or key in (*USUAL_KEYS, *WORDS) or (is_byte and 1 <= int(key) <= _LAST_BYTE)
+            key is None
+            or key in (*_USUAL_KEYS, *WORDS)
+            or (is_byte and 1 <= int(key) <= _LAST_BYTE)
         ):
             raise SettingError(
-                f"Gather key must be {', '.join(USUAL_KEYS)}, another Seismic Unix header name, "
+                f"Gather key must be {', '.join(_USUAL_KEYS)}, another Seismic Unix header name, "
                 f"or a byte from 1 to {_LAST_BYTE}, not {key!r}."
             )
-        for label, byte in (("Source X", self.source_byte), ("Receiver X", self.receiver_byte)):
-            if byte and byte > _LAST_BYTE - 4:
-                raise SettingError(f"{label} at byte {byte} leaves no room for Y after it.")
+
+
+def table_of(reading: Reading) -> GeometryTable | None:
+    """The table of positions, if one was given."""
+    return None if reading.geometry is None else GeometryTable.of(reading.geometry)
+
+
+def hints_of(reading: Reading) -> Hints:
+    """The part of it that must be known to open a file."""
+    return Hints(code=CODES[reading.sample_format])

@@ -7,43 +7,63 @@ from pieslice.model.spread import FEWEST_TRACES, line_fit
 
 # Rounding moves a position by up to half a unit; a fitted line adds a little.
 _WITHIN = 0.62
+_WITHIN_ON_MAP = 0.9
+"""Two coordinates are rounded, and stations are planted by eye."""
 
 
-def unrounded(x: Array, channel: Array, unit: float) -> Array:
-    """Positions on the even grid that rounds to `x`, or `x` itself where there is none."""
-    x = x.copy()
-    if not _snap(x, np.arange(len(x)), channel, unit):
-        for side in (x < 0, x >= 0):
-            _snap(x, np.flatnonzero(side), channel, unit)
+def unrounded(x: Array, line: Array, channel: Array, stored: Array) -> Array:
+    """On each line, the even grid that rounds to `x`, or `x` itself where there is none.
+
+    `stored` are the offsets or the coordinates that `x` comes from, in the same unit.
+    """
+    exact = (
+        unit
+        for unit in (1, 0.1, 0.01)
+        if np.allclose(stored / unit, np.rint(stored / unit), 0, 1e-4)
+    )
+    x, unit = x.copy(), next(exact, 0.001)
+    within = _WITHIN if stored.ndim == 1 else _WITHIN_ON_MAP
+    for number in np.unique(line):
+        sides = [np.flatnonzero((line == number) & side) for side in (x < 0, x >= 0)]
+        uneven = [side for side in sides if len(side) > 1 and not _is_even(np.sort(x[side]), unit)]
+        if uneven and not _snap(x, np.concatenate(sides), channel, unit, within):
+            for side in uneven:
+                _snap(x, side, channel, unit, within)
     return x
 
 
-def _snap(x: Array, rows: Array, channel: Array, unit: float) -> bool:
+def _is_even(known: Array, unit: float) -> bool:
+    """Whether sorted positions lie on a grid already, gaps or none."""
+    steps = np.diff(known)
+    if not steps.any():
+        return False
+    usual = low_quantile(steps[steps > 0], 0.5)
+    counted = np.rint(steps / usual)
+    on_grid = np.allclose(steps, counted * usual, atol=unit / 100)
+    return bool(on_grid and (usual > 1.5 * unit or np.mean(counted == 1) > 0.85))
+
+
+def _snap(x: Array, rows: Array, channel: Array, unit: float, within: float) -> bool:
     rows = rows[np.argsort(x[rows], kind="stable")]
     known = x[rows]
     steps = np.diff(known)
     if len(rows) < FEWEST_TRACES or not steps.any():
         return False
-    usual = low_quantile(steps[steps > 0], 0.5)
-    counted = np.rint(steps / usual)
-    if np.allclose(steps, counted * usual, atol=unit / 100) and (
-        usual > 1.5 * unit or np.mean(counted == 1) > 0.85
-    ):
-        return True  # Already even, gaps or none.
+    counted = np.rint(steps / low_quantile(steps[steps > 0], 0.5))
     for slots in (channel[rows], np.arange(len(rows)), np.concatenate([[0], np.cumsum(counted)])):
         if (
             np.ptp(slots)
-            and (fitted := _simplest_line(slots.astype(float), known, unit)) is not None
+            and (fitted := _simplest_line(slots.astype(float), known, unit, within)) is not None
         ):
             x[rows] = fitted
             return True
     return False
 
 
-def _simplest_line(slots: Array, known: Array, unit: float) -> Array | None:
+def _simplest_line(slots: Array, known: Array, unit: float, most: float) -> Array | None:
     """The line through `known` whose slope has the fewest digits that rounding allows."""
     slope = line_fit(slots, known)[0]
-    for digits, within in ((1, 0.501), (2, 0.501), (3, 0.501), (4, 0.501), (9, _WITHIN)):
+    for digits, within in ((1, 0.501), (2, 0.501), (3, 0.501), (4, 0.501), (2, most), (9, most)):
         step = rounded(slope, digits)
         left = known - step * slots
         if np.ptp(left) <= 2 * within * unit:

@@ -5,6 +5,7 @@ import numpy as np
 from pieslice.formats import samples
 from pieslice.formats.source import FOOT
 from pieslice.geometry.survey import Survey
+from pieslice.model.arrays import rounded
 from pieslice.model.data import Gather
 from pieslice.model.errors import PiesliceError
 from pieslice.model.spread import FEWEST_TRACES
@@ -17,7 +18,7 @@ def survey_lines(survey: Survey) -> list[tuple[str, str]]:
     if source.layout:
         order = "big" if source.layout.dialect.order == ">" else "little"
         stored += f", {samples.describe(source.layout.code)}, {order}-endian"
-    unit = "m" if reader.reading.domain == "depth" else "ms"
+    unit = "m" if reader.in_depth else "ms"
     if survey.kind == "gathers":
         count = len(survey.index)
         held = f"{count} gather{'s' * (count > 1)} by {survey.index.key}"
@@ -47,7 +48,7 @@ def spacing_text(survey: Survey, gather: Gather | None) -> str:
         if reader.dx is None:
             return "unknown"
         size = f"{reader.dx:g} × {reader.dy:g}" if survey.kind == "cube" else f"{reader.dx:g}"
-        return f"{size} m, {'typed' if reader.reading.dx else 'from coordinates'}"
+        return f"{size} m, {'typed' if reader.reading.dx else 'from the headers'}"
     if gather.dx is None:
         return "unknown"
     spread, placed = gather._spread, gather._placement
@@ -58,8 +59,12 @@ def spacing_text(survey: Survey, gather: Gather | None) -> str:
     ]
     if reader.metres == FOOT and not placed.typed:
         parts[-1] += " in feet"
-    if placed.line is not None:
-        parts.append(f"{len(np.unique(placed.line[gather.live]))} receiver lines")
+    lines, components = (
+        1 if each is None else len(np.unique(each[gather.live]))
+        for each in (placed.line, placed.component)
+    )
+    parts += [f"{lines // components} receiver lines"] * (lines > components)
+    parts += [f"{components} components"] * (components > 1)
     if scattered:
         parts.append(f"scatter {spread.scatter:.0%}")
     counted = {
@@ -68,6 +73,18 @@ def spacing_text(survey: Survey, gather: Gather | None) -> str:
         "dead or auxiliary": (~gather.live).sum(),
     }
     return ", ".join(parts + [f"{count} {what}" for what, count in counted.items() if count])
+
+
+def reasons(survey: Survey, gather: Gather | None) -> list[str]:
+    """Each way of reading that was chosen, and why."""
+    verdicts = (*survey.verdicts, *(gather._placement.verdicts if gather else ()))
+    return [f"{verdict.topic}: {verdict.choice}, since {verdict.reason}." for verdict in verdicts]
+
+
+def from_first_trace(gather: Gather, x: float) -> float:
+    """A position as `Reading.source_at` has it, to the nearest half of the spacing."""
+    (first, way), half = gather._placement.first, (gather.dx or 1) / 2
+    return rounded(half * round(way * (x - first) / half), 6)
 
 
 def placement_warnings(gather: Gather) -> tuple[str, ...]:
@@ -79,7 +96,9 @@ def gather_warnings(survey: Survey, gather: Gather) -> list[str]:
     """What is doubtful about one gather's geometry, and about the size of the others."""
     warnings = list(gather._placement.warnings)
     if gather.x is None:
-        warnings.append("The headers give no trace spacing; the F-K filter needs it (--dx).")
+        warnings.append(
+            "The headers give no trace spacing; the F-K filter needs it (--dx, or --geometry)."
+        )
     try:
         gather._spread.require_compact()
     except PiesliceError as error:

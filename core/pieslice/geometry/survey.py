@@ -8,21 +8,28 @@ from operator import itemgetter, methodcaller
 import numpy as np
 
 from pieslice.formats.columns import Columns
+from pieslice.formats.opening import Paths, open_source
 from pieslice.formats.source import Source
 from pieslice.geometry import kinds
+from pieslice.geometry.codes import live_codes
 from pieslice.geometry.gathers import GatherIndex, choose_key, key_values
 from pieslice.geometry.grid import SECTION_WORDS, Grid
-from pieslice.geometry.positions import is_live
+from pieslice.geometry.maps import WIDE
 from pieslice.geometry.reader import Reader
-from pieslice.geometry.reading import Reading
+from pieslice.geometry.reading import Reading, hints_of, table_of
+from pieslice.geometry.words import float_words, told_words
 from pieslice.model.arrays import Array, Box
 from pieslice.model.block import Extent
 from pieslice.model.data import Gather
 from pieslice.model.errors import NoIntervalError, PiesliceError
+from pieslice.model.evidence import Verdict
+from pieslice.model.spread import FEWEST_TRACES
 from pieslice.model.work import Work
 
 PROBE_TRACES = 16_384
 """The kind of data and its gather key are judged from this many traces at the file's start."""
+_SAMPLES_COMPARED = 16_384
+_HABIT_TRACES = 1024
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +42,7 @@ class Survey:
     complete: bool
     """False while only the start of the file is indexed."""
     warnings: tuple[str, ...]
+    verdicts: tuple[Verdict, ...]
 
     @property
     def source(self) -> Source:
@@ -83,6 +91,13 @@ class Survey:
         return self.reader.gather(self.index.traces(index), int(self.index.numbers[index]))[0]
 
 
+def source_for(given: Paths | Source, reading: Reading) -> Source:
+    """Files, opened as `reading` says. A source is opened again if it now says otherwise."""
+    if not isinstance(given, Source):
+        return open_source(given, hints_of(reading))
+    return given if given.hints in (None, hints_of(reading)) else source_for(given.paths, reading)
+
+
 def survey_of(source: Source, reading: Reading, work: Work, *, start_only: bool = False) -> Survey:
     """Index a source. With `start_only`, look no further than its first traces."""
     dt = reading.dt_ms / 1000 if reading.dt_ms else source.dt
@@ -91,28 +106,43 @@ def survey_of(source: Source, reading: Reading, work: Work, *, start_only: bool 
             f"{source.name} has no usable sample interval: {source.interval_doubt}. "
             "Give it in milliseconds (--dt-ms)."
         )
-    warnings = list(source.warnings)
-    if source.interval_doubt and not reading.dt_ms:
-        warnings.append(source.interval_doubt)
-    reader = Reader(source, reading, dt)
+    reader, verdicts = _reader_of(source, reading, dt)
+    warnings = [*source.warnings, *(verdict.doubt for verdict in verdicts if verdict.doubt)]
+    verdicts[:0] = source.verdicts
     probe = reader.columns(np.arange(min(source.count, PROBE_TRACES)))
-    live = is_live(probe)
-    sound = probe.take(live) if live.any() else probe
+    live = reader.live(probe)
+    rows = np.flatnonzero(live) if live.any() else np.arange(len(probe))
+    sound = probe.take(rows)
     count = len(probe) if start_only else source.count
     scan = partial(_scan, reader, probe, count, work)
     kind = _kind(sound, source, reading)
     layout: GatherIndex | Grid
     if kind == "gathers":
-        key = reading.gather_key or choose_key(sound, source.sorting)
-        layout = GatherIndex.of(key, *scan([partial(key_values, key=key)]))
+        key = reading.gather_key
+        if key is None:
+            looked_at = slice(_SAMPLES_COMPARED)
+            key, verdict = choose_key(
+                sound, source.sorting, lambda n: source.read(rows[n], looked_at)[0]
+            )
+            verdicts.append(verdict)
+            warnings += [verdict.doubt] * bool(verdict.doubt)
+        values, intervals = scan([partial(key_values, key=key), lambda c: _intervals(c, reader)])
+        layout = GatherIndex.of(key, values)
+        if len(intervals := np.unique(intervals)) > 1 and not reading.dt_ms:
+            reader = replace(reader, own_intervals=True)
+            warnings.append(
+                f"The sample interval changes, from {intervals[0]:g} to {intervals[-1]:g} µs. "
+                "Each gather is filtered at its own. To change that: --dt-ms."
+            )
+        warnings += _table_warnings(reading, source)
     else:
         if kind == "cube":
-            layout = _cube_grid(sound, reading, scan, warnings)
+            layout = _cube_grid(sound, reader, scan, warnings)
         else:
             columns = scan([itemgetter(name) for name in SECTION_WORDS])
             layout = Grid.of_section(dict(zip(SECTION_WORDS, columns, strict=True)))
         dx, dy = layout.bin_size(probe, live, reader.metres)
-        dx = reading.dx or dx
+        dx = reading.dx or dx or (source.dx and source.dx * reader.metres)
         reader = replace(
             reader, t0=float(sound["delrt"][0]) / 1000, dx=dx, dy=reading.dy or dy or dx
         )
@@ -120,13 +150,51 @@ def survey_of(source: Source, reading: Reading, work: Work, *, start_only: bool 
             warnings.append(
                 "Traces start at different times; they are filtered as if they did not."
             )
-    return Survey(reader, kind, layout, count == source.count, tuple(warnings))
+        if len(_intervals(sound, reader)) > 1 and not reading.dt_ms:
+            warnings.append(f"Traces state different intervals; all are taken as {dt * 1000:g} ms.")
+        if dx and dx > WIDE and not reading.dx:
+            warnings.append(f"Traces are {dx:g} m apart, which few surveys have. If wrong: --dx.")
+    if source.interval_doubt and not (reading.dt_ms or reader.own_intervals):
+        warnings.append(source.interval_doubt)
+    return Survey(reader, kind, layout, count == source.count, tuple(warnings), tuple(verdicts))
+
+
+def _reader_of(source: Source, reading: Reading, dt: float) -> tuple[Reader, list[Verdict]]:
+    """A reader that knows the file's habits, from its first traces."""
+    some = source.columns(np.arange(min(source.count, _HABIT_TRACES)))
+    reader = Reader(source, reading, dt, live_codes(some), told_words(reading))
+    floats, verdicts = float_words(
+        some.take(np.flatnonzero(reader.live(some))).moving(reader.moved)
+    )
+    if reading.geometry or floats.keys() & reader.moved.keys():
+        floats, verdicts = {}, []
+    numbered = bool(np.ptp(some["tracf"]))
+    return replace(reader, moved={**floats, **reader.moved}, numbered=numbered), verdicts
+
+
+def _intervals(columns: Columns, reader: Reader) -> Array:
+    """Those that enough live traces state for it to be no junk."""
+    stated = columns["dt"][reader.live(columns)]
+    values, counts = np.unique(stated[stated > 0], return_counts=True)
+    return values[counts >= FEWEST_TRACES]
+
+
+def _table_warnings(reading: Reading, source: Source) -> list[str]:
+    table = table_of(reading)
+    if not table or table.has_source or reading.source_at is not None:
+        return []
+    if source.columns(np.array([source.count // 2])).point("s").any():
+        return [f"{table.name} has no source_x, so the sources stay where the headers have them."]
+    taken = "taken to be at its zero" if table.near_origin else "unknown"
+    return [f"{table.name} has no source_x, so the source is {taken}. To change that: --source-at."]
 
 
 def _kind(columns: Columns, source: Source, reading: Reading) -> kinds.Kind:
     if reading.kind != "auto":
         return reading.kind
-    if reading.gather_key or source.format == "SEG-2":
+    if reading.gather_key or reading.geometry or reading.positions == "depth":
+        return "gathers"
+    if source.format == "SEG-2":
         return "gathers"
     if reading.iline_byte or reading.xline_byte:
         return "cube"
@@ -151,11 +219,11 @@ def _scan(
 
 def _cube_grid(
     columns: Columns,
-    reading: Reading,
+    reader: Reader,
     scan: Callable[[Sequence[_Column]], list[Array]],
     warnings: list[str],
 ) -> Grid:
-    places = kinds.line_places(columns)
+    places, reading = kinds.line_places(columns), reader.reading
     standard = kinds.standard_places(columns)
     elsewhere = places and (places[0][0], places[1][0]) != (standard[0][0], standard[1][0])
     if places is None or (elsewhere and (reading.iline_byte or reading.xline_byte)):
@@ -169,7 +237,7 @@ def _cube_grid(
             f"Inline and crossline numbers are taken from bytes {places[0][0]} and {places[1][0]}. "
             "To change that: --iline-byte, --xline-byte."
         )
-    inline, crossline, live = scan([*(methodcaller("at", place) for place in places), is_live])
+    inline, crossline, live = scan([*(methodcaller("at", place) for place in places), reader.live])
     usable = live | ((inline != 0) & (crossline != 0)) | ~live.any()  # Dead ones may lack numbers.
     grid = Grid.of_cube(inline, crossline, usable)
     if doubled := int(usable.sum() - np.count_nonzero(grid.traces >= 0)):

@@ -78,7 +78,8 @@ class Gather:
     @property
     def dx(self) -> float | None:
         """The trace spacing in metres, as given or as found; None where it is unknown."""
-        return self._spread.dx if self._placement.in_metres and self._spread.panels else None
+        known = self._placement.in_metres and self._spread.panels
+        return self._placement.stations or self._spread.dx if known else None
 
     @cached_property
     def _spread(self) -> Spread:

@@ -8,6 +8,7 @@ SAMPLES_PER_GATHER = 1_000_000_000
 PADDED_GRID = 2_000_000_000
 CUBE_BINS = 200_000_000
 VERTICES = 10_000
+TABLE_ROWS = 500_000
 DOCUMENT_BYTES = 64 * 2**20
 
 # A grid may be this many times larger than the traces on it, and always this large.

@@ -7,7 +7,7 @@ command line's flags, the window's panels and the recipe file all follow from it
 import math
 import numbers
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cache
 from typing import Any, Literal, Self, get_args, get_origin, get_type_hints
@@ -38,6 +38,10 @@ class Spec:
     """Whether the command line has it."""
     in_panel: bool = True
     is_path: bool = False
+    check: Callable[[Any], Any] | None = None
+    """For text with a grammar of its own: gives the value to keep, or raises."""
+    offered: tuple[str, ...] = ()
+    """Some values of such text, for a panel to list."""
     # The rest is read from the field and its annotation.
     name: str = ""
     default: Any = None
@@ -58,8 +62,12 @@ class Spec:
         """`value` as a plain Python value, if it keeps the rule."""
         if value is None and self.optional:
             return None
+        if self.check:
+            return self.check(value)
         if self.is_path and isinstance(value, os.PathLike):
             value = os.fspath(value)
+        if value is self.default:
+            return value if isinstance(value, self.kind) else self.kind(value)
         if not self._allows(value):
             shown = f"{value:g}" if isinstance(value, float) else repr(value)
             raise SettingError(f"{self.label} must be {self.describe_range()}, not {shown:.60}.")

@@ -8,6 +8,7 @@ import numpy as np
 
 from pieslice.model import limits
 from pieslice.model.arrays import Array, low_quantile, rounded
+from pieslice.model.evidence import Verdict
 
 FEWEST_TRACES = 4
 """A line with fewer has no dip to speak of."""
@@ -34,9 +35,16 @@ class Placement:
     """The time of each trace's first sample, where they differ."""
     component: Array | None = None
     """Where there are several. Each has lines of its own."""
+    stations: float | None = None
+    """The spacing along the ground, where x is the distance from the source."""
     origin: str = "given"
+    label: str = "Offset"
+    """What x measures."""
+    first: tuple[float, int] = (0.0, 1)
+    """The x of the first channel, and whether x rises (1) or falls (−1) from there."""
     typed: bool = False
     """Whether the spacing is the user's."""
+    verdicts: tuple[Verdict, ...] = ()
     warnings: tuple[str, ...] = ()
 
 

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from pieslice.filters import chain
+from pieslice.filters import chain, starts
 from pieslice.filters.base import Filter, about
 from pieslice.filters.face import Pictures, Scene
 from pieslice.filters.registry import face_of
@@ -97,7 +97,7 @@ class Previewer:
             # Traces that take no part are not drawn, and may hold anything.
             if not mended.live.all() and mended.live.any():
                 mended = mended._with(np.where(mended.live[:, None], mended.samples, np.float32(0)))
-            return mended
+            return starts.aligned(mended, work)
 
         return self._once("gather", (request.survey, request.view), work, read)
 
@@ -159,7 +159,7 @@ class Previewer:
             frame = replace(frame, leakage=leakage)
         if request.amplitudes and not frame.input.layout.upward:
             found = [
-                quality.mean_spectrum(part, request.survey.reader.dt)
+                quality.mean_spectrum(part, frame.input.layout.down.step)
                 for part in (samples, output, difference)
             ]
             frame = replace(frame, amplitudes=(found[0][0], *(amplitude for _, amplitude in found)))
@@ -178,7 +178,7 @@ class Previewer:
 
         scene = Scene(
             shown.layout,
-            survey.reader.dt,
+            shown.gather.dt if shown.gather else survey.reader.dt,
             () if survey.kind == "gathers" else survey.shape,
             request.window,
             request.slice_frequency,

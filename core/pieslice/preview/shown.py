@@ -41,9 +41,7 @@ def _by_position(gather: Gather) -> tuple[Axis, Array] | None:
         first = max(len(rows), round((placed.x[panel.rows[0]] - start) / spread.dx - panel.x[0]))
         rows = np.concatenate([rows, np.full(first + panel.width - len(rows), -1)])
         rows[first + panel.slots] = panel.rows
-    label, unit = ("Offset", "m") if placed.in_metres else ("Trace", "")
-    if placed.typed and placed.origin == "trace order":
-        label = "Position"
+    label, unit = (placed.label, "m") if placed.in_metres else ("Trace", "")
     return Axis(label, unit, start, spread.dx, len(rows)), rows
 
 

@@ -10,12 +10,13 @@ from pieslice.filters.recipe import Recipe
 from pieslice.filters.registry import FILTERS, face_of
 from pieslice.formats import documents
 from pieslice.formats.atomic import write_text
-from pieslice.geometry.reading import Reading
+from pieslice.geometry.reading import Reading, table_of
 from pieslice.model.errors import PiesliceError
 from pieslice.model.settings import specs, values_of
 from pieslice.stored import picks
 
-VERSION = 1
+VERSION = 2
+"""Version 1 has fewer settings of `Reading`, and needs no migration."""
 
 
 def anchored(step: Filter) -> Filter:
@@ -31,7 +32,9 @@ def recipe_text(recipe: Recipe, **notes: Any) -> str:
         entry = {"filter": about(step).name, "settings": values_of(anchored(step))}
         picked = face_of(step).picks
         filters.append(entry | ({"picks": picks.to_entries(picked)} if picked else {}))
-    content = {"reading": values_of(recipe.reading), "filters": filters}
+    table = table_of(recipe.reading)
+    reading = values_of(recipe.reading) | {"geometry": table and table.entries()}
+    content = {"reading": reading, "filters": filters}
     return documents.dumps("recipe", VERSION, content | ({"notes": notes} if notes else {}))
 
 
@@ -50,7 +53,10 @@ def load_with_notes(path: Path) -> tuple[Recipe, dict[str, Any]]:
     content = documents.loads(documents.read_text(path, "recipe"), path, "recipe", VERSION)
     with documents.blaming(path):
         documents.entries(content, "The recipe", ("reading", "filters", "notes"))
-        reading = Reading._from_dict(documents.entries(content.get("reading", {}), "reading"))
+        told = documents.entries(content.get("reading", {}), "reading")
+        if isinstance(table := told.get("geometry"), str):  # One that was written by hand.
+            told["geometry"] = _located(Path(table), path.absolute().parent)
+        reading = Reading._from_dict(told)
         listed = documents.items(content.get("filters"), "filters")
         filters = [_filter(entry, path.absolute().parent) for entry in listed]
         return Recipe(filters, reading), documents.entries(content.get("notes", {}), "notes")

@@ -4,13 +4,12 @@ import csv
 import re
 from dataclasses import dataclass
 
+from pieslice.formats.documents import NUMBER, lines_of
 from pieslice.model.errors import PiesliceError
 
-_NUMBER = re.compile(r"[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?")
 _FREQUENCY = re.compile(r"(f|freq\w*|hz)\b", re.IGNORECASE)
 _OTHER_UNIT = re.compile(r"\b(km|k?ft|feet|foot|rad\w*|khz|traces?)\b", re.IGNORECASE)
 _NOT_A_NUMBER = re.compile(r"[-+]?(nan|inf\w*|n/?a|null|#\w.*)", re.IGNORECASE)
-_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u200b": ""})
 
 
 @dataclass(frozen=True)
@@ -24,7 +23,7 @@ def parse_columns(text: str) -> list[list[tuple[float, float]]]:
     """The polygons in `text`. Where it can be read two ways, the error names the line."""
     rows: list[_Row] = []
     blanks, swapped = 0, False
-    for line, content in enumerate(re.split(r"\r*\n|\r", text.translate(_TYPOGRAPHY)), 1):
+    for line, content in enumerate(lines_of(text), 1):
         if content.lstrip().startswith("#") and not _NOT_A_NUMBER.fullmatch(content.split(",")[0]):
             continue
         cells = _cells(content)
@@ -52,7 +51,7 @@ def _cells(content: str) -> list[str]:
     content = content.strip()
     delimiter = next((mark for mark in ";\t|" if mark in content), None)
     words = content.split()
-    if delimiter is None and len(words) == 2 and all(map(_NUMBER.fullmatch, words)):
+    if delimiter is None and len(words) == 2 and all(map(NUMBER.fullmatch, words)):
         return [
             words[0].removesuffix(","),
             words[1].removeprefix(",") if "." in content else words[1],
@@ -67,7 +66,7 @@ def _cells(content: str) -> list[str]:
 
 def _is_vertex(cells: list[str]) -> bool:
     """Two numbers, and perhaps a remark. With a third number, the columns are in doubt."""
-    numeric = [bool(_NUMBER.fullmatch(cell)) for cell in cells[:3]]
+    numeric = [bool(NUMBER.fullmatch(cell)) for cell in cells[:3]]
     return numeric in ([True, True], [True, True, False])
 
 
@@ -75,7 +74,7 @@ def _is_heading(cells: list[str]) -> bool:
     """A title or header row, as against a vertex with a typing mistake in it."""
     if any(map(_NOT_A_NUMBER.fullmatch, cells)):
         return False
-    if len(cells) > 1 and _NUMBER.fullmatch(cells[1]):
+    if len(cells) > 1 and NUMBER.fullmatch(cells[1]):
         return not (re.search(r"\d", cells[0]) or re.fullmatch(r"[-+]?\d*[.,]\d+", cells[1]))
     # "2024 ground roll" is a title, and "0.02" or "0.02 abc" is not.
     return not re.match(r"[-+.(]*\d", cells[0]) or (len(cells) > 2 and cells[0].isdigit())

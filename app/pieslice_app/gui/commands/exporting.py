@@ -13,6 +13,7 @@ from pieslice import Filter, PiesliceError, load_recipe, save_recipe
 from pieslice.batch.export import Destination, export
 from pieslice.filters.base import about
 from pieslice.formats.atomic import replacing
+from pieslice.geometry.reading import table_of
 from pieslice.geometry.survey import Survey
 from pieslice.model.errors import CancelledError, writing
 from pieslice_app.cli.flags import as_words
@@ -161,7 +162,8 @@ class Exporting(QObject):
     def _as_flags(self) -> list[str] | None:
         """The command and its flags; None if flags cannot say it all."""
         recipe, picks = self._document.recipe, self._document.picks
-        if len(recipe.filters) > 1:
+        table = table_of(recipe.reading)
+        if len(recipe.filters) > 1 or (table and not (table.path and table.path.exists())):
             return None
         (step,) = recipe.filters
         name, flags = about(step).name, [*as_words(step), *as_words(recipe.reading)]

@@ -2,16 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject
 
 from pieslice import Filter, Reading, SettingError
 from pieslice.examples import CURES, example
-from pieslice.formats.opening import open_source
 from pieslice.formats.source import Source
-from pieslice.geometry.survey import PROBE_TRACES, Survey, survey_of
+from pieslice.geometry.survey import PROBE_TRACES, Survey, source_for, survey_of
 from pieslice.model.errors import CancelledError, NoIntervalError
 from pieslice.model.work import Work
 from pieslice_app.gui import dialogs
@@ -21,14 +19,14 @@ from pieslice_app.gui.worker import Worker
 
 @dataclass(eq=False)
 class _Order:
-    source: Callable[[], Source]
+    source: Sequence[Path] | Source
     reading: Reading
     filters: tuple[Filter, ...] = ()
     is_new: bool = True
     """False once the document shows this file."""
 
     def carry_out(self, work: Work, early: Callable[[object], None]) -> tuple["_Order", Survey]:
-        source = self.source()
+        source = source_for(self.source, self.reading)
         if source.count > PROBE_TRACES:
             early((self, survey_of(source, self.reading, work, start_only=True)))
         return self, survey_of(source, self.reading, work)
@@ -58,13 +56,13 @@ class Opening(QObject):
         self, paths: Sequence[Path], reading: Reading | None = None, filters: Sequence[Filter] = ()
     ) -> None:
         """Open files as one line. Overrides never carry over from another file."""
-        self._give(_Order(partial(open_source, paths), reading or Reading(), tuple(filters)))
+        self._give(_Order(paths, reading or Reading(), tuple(filters)))
 
     def open_example(self, name: str = "land-line", filters: Sequence[Filter] = ()) -> None:
         """Open a built-in example. It brings its filter, unless there are picks to keep."""
         if name in CURES and not (filters or self._document.has_unsaved_picks):
             filters = (CURES[name],)
-        self._give(_Order(partial(example, name), Reading(), tuple(filters)))
+        self._give(_Order(example(name), Reading(), tuple(filters)))
 
     def _give(self, order: _Order) -> None:
         self._order = order
@@ -75,7 +73,7 @@ class Opening(QObject):
         if survey is None or (order and order.is_new):
             return
         if reading != (order.reading if order else survey.reader.reading):
-            self._give(_Order(lambda: survey.source, reading, is_new=False))
+            self._give(_Order(survey.source, reading, is_new=False))
 
     def _arrived(self, result: tuple[_Order, Survey]) -> None:
         order, survey = result

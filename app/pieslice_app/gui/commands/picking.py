@@ -47,7 +47,7 @@ class Picking(QObject):
         self._document.changed.emit()
 
     def use_on_gather(self, tool: str) -> None:
-        """Take up the "ruler", "window" or "region" tool, or put it down again."""
+        """Take up one of the tools for the gather, or put it down again."""
         self._tools.on_gather = "" if self._tools.on_gather == tool else tool
         self._document.changed.emit()
 

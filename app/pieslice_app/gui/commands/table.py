@@ -98,6 +98,8 @@ MENUS: dict[str, list[Command | str | None]] = {
               "Drag a window on the gather to see its own spectrum", "window", False),
         _tool("region", "Re&gion", "G",
               "Click a region on the gather to confine the filter to", "region", False),
+        _tool("source", "Place sourc&e", "O",
+              "Click on the gather where the source stood", "source", False),
         None,
         Command("fan_to_polygon", "Fan t&o polygon", "",
                 "Turn the fan into a polygon, to edit it", "picks"),

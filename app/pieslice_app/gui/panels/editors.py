@@ -16,7 +16,6 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from pieslice.geometry.reading import USUAL_KEYS
 from pieslice.model.settings import Spec
 from pieslice_app.gui import dialogs
 from pieslice_app.gui.panels.widgets import PlainLabel, icon_button
@@ -197,12 +196,12 @@ class _Tick(Editor):
 
 
 class _Choice(Editor):
-    """One of a setting's choices, or for the gather key any text besides."""
+    """One of a setting's choices, or where it has none, any text."""
 
     def __init__(self, spec: Spec, report: Report) -> None:
         super().__init__(spec, report)
         self._box = ChoiceBox()
-        self._box.addItems(spec.choices or (spec.none, *USUAL_KEYS))
+        self._box.addItems(spec.choices or (spec.none, *spec.offered))
         self._box.setEditable(not spec.choices)
         self._box.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
         self._box.activated.connect(self._chosen)
@@ -215,14 +214,14 @@ class _Choice(Editor):
         self._report(None if self.spec.optional and text in ("", self.spec.none) else text, True)
 
     def show_value(self, value: Any, *, depth: bool) -> None:
-        if self._box.currentText() != (text := value or self.spec.none):
+        if self._box.currentText() != (text := str(value or self.spec.none)):
             self._box.setCurrentText(text)
 
 
 class _File(Editor):
     def __init__(self, spec: Spec, report: Report) -> None:
         super().__init__(spec, report)
-        self._button = QPushButton()
+        self._button = QPushButton(autoDefault=False)
         self._button.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self._button.clicked.connect(self._choose)
         self._take(self._button)
@@ -231,14 +230,16 @@ class _File(Editor):
         self._row.addWidget(self._clear)
 
     def _choose(self) -> None:
-        if paths := dialogs.choose_to_open(self, self.spec.label, dialogs.SEISMIC):
+        kinds = dialogs.TABLES if self.spec.check else dialogs.SEISMIC
+        if paths := dialogs.choose_to_open(self, self.spec.label, kinds):
             self._report(paths[0], True)
 
     def _forget(self) -> None:
         self._report(None, True)
 
     def show_value(self, value: Any, *, depth: bool) -> None:
-        self._button.setText(Path(value).name.replace("&", "&&") if value else "Load…")
+        name = Path(value).name if isinstance(value, str) else value and value.name
+        self._button.setText(name.replace("&", "&&") if value else "Load…")
         self._clear.setVisible(bool(value))
 
 

@@ -8,7 +8,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QFormLayout, QVBoxLayout, QWidget
 
-from pieslice import SettingError
+from pieslice import PiesliceError
 from pieslice.model.settings import Settings, Spec, applies, specs
 from pieslice_app.gui.panels.editors import Editor, editor_for
 from pieslice_app.gui.panels.widgets import Fold, PlainLabel, plain_tip
@@ -30,7 +30,7 @@ class Form(QWidget):
         only: Collection[str] = (),
         live: bool = True,
     ) -> None:
-        """`change` raises `SettingError` for a wrong value. With `live` it hears each key."""
+        """`change` raises our error for a wrong value. With `live` it hears each key."""
         super().__init__()
         self._change, self._live = change, live
         self.editors: dict[str, Editor] = {}
@@ -115,7 +115,7 @@ class Form(QWidget):
     def _attempt(self, values: dict[str, Any]) -> str:
         try:
             self._change(values)
-        except SettingError as error:
+        except PiesliceError as error:
             return str(error)
         return ""
 

@@ -18,10 +18,11 @@ from PySide6.QtWidgets import (
 from pieslice import Gather, PiesliceError
 from pieslice.formats.columns import WORDS
 from pieslice.formats.headers import BINARY, binary_word
-from pieslice.geometry.summary import spacing_text, survey_lines
+from pieslice.geometry.summary import reasons, spacing_text, survey_lines
 from pieslice.geometry.survey import Survey
 from pieslice_app.gui.document import Document
 from pieslice_app.gui.panels.side import reading_form
+from pieslice_app.gui.panels.station_map import StationMap
 from pieslice_app.gui.panels.widgets import PlainLabel
 
 _Index = QModelIndex | QPersistentModelIndex
@@ -83,6 +84,8 @@ class HeadersDialog(QDialog):
         tabs.setToolTip(
             "Trace headers are those of the visible gather or inline; words of zeros are left out"
         )
+        self.map = StationMap()
+        tabs.addTab(self.map, "Map")
         tabs.addTab(_view(self.traces, 84), "Trace headers")
         tabs.addTab(_view(self.binary, 150), "Binary header")
         tabs.addTab(self.text, "Text header")
@@ -102,15 +105,18 @@ class HeadersDialog(QDialog):
         row.addWidget(overrides)
         row.addLayout(right, 1)
         room = self.screen().availableGeometry()
-        self.resize(min(960, room.width() - 40), min(520, room.height() - 60))
+        self.resize(min(1040, room.width() - 40), min(640, room.height() - 60))
 
     def show_survey(self, survey: Survey, index: int, gather: Gather | None) -> None:
         """List the headers of gather or inline `index`."""
-        if (survey, index) == self._shown:
+        if (survey, index, gather) == self._shown:
             return
-        self._shown, source = (survey, index), survey.source
+        self._shown, source = (survey, index, gather), survey.source
+        self.map.show_survey(survey, index, gather)
         lines = [*survey_lines(survey), ("Spacing", spacing_text(survey, gather))]
-        self.summary.setText("\n".join(f"{label}: {text}" for label, text in lines))
+        self.summary.setText(
+            "\n".join([*(f"{a}: {b}" for a, b in lines), *reasons(survey, gather)])
+        )
         self.text.setPlainText(source.text or f"{source.format} has no text header.")
         names = list(BINARY) if source.head else []
         order = source.layout.dialect.order if source.layout else ""
@@ -121,7 +127,7 @@ class HeadersDialog(QDialog):
         )
         traces = traces[traces >= 0][: min(_TRACES_LISTED, max(1, 2**24 // source.trace_bytes))]
         try:
-            columns = source.columns(traces)
+            columns = survey.reader.read(traces, slice(0))[1]
         except PiesliceError as error:
             self.summary.setText(str(error))
             return

@@ -14,6 +14,7 @@ from pieslice_app.gui.panels.form import Form
 from pieslice_app.gui.panels.widgets import Fold
 
 _WIDTH_IN_DIGITS = 33
+_OF_GATHERS = ("gather_key", "source_at", "geometry")
 
 
 def reading_form(document: Document, only: tuple[str, ...] = ()) -> Form:
@@ -24,8 +25,8 @@ def reading_form(document: Document, only: tuple[str, ...] = ()) -> Form:
 
     def refresh() -> None:
         kind, reading = document.survey and document.survey.kind, document.recipe.reading
-        without = ("dy",) * (kind != "cube") + ("gather_key",) * bool(only and kind != "gathers")
-        form.show_settings(reading, depth=reading.domain == "depth", without=without)
+        without = ("dy",) * (kind != "cube") + _OF_GATHERS * bool(only and kind != "gathers")
+        form.show_settings(reading, depth=document.in_depth, without=without)
 
     form = Form(Reading, change, only=only, live=False)
     document.changed.connect(refresh)
@@ -42,7 +43,7 @@ class SidePanel(QScrollArea):
         super().__init__()
         self._document, self._display = document, display
         self.chain = ChainPanel(document)
-        self.reading = reading_form(document, ("dx", "dy", "gather_key"))
+        self.reading = reading_form(document, ("dx", "dy", *_OF_GATHERS))
         self.display = Form(Display, self._change_display)
         self.headers = QPushButton("Headers and overrides…")
         self.headers.setToolTip(

@@ -1,4 +1,4 @@
-"""Measure on the gather: rulers along events, and a window to take the spectrum of."""
+"""Measure on the gather: rulers, a window to take the spectrum of, and the source's place."""
 
 import math
 from collections.abc import Callable
@@ -96,3 +96,16 @@ class WindowTool(Tool):
 
     def remove(self, pointer: Pointer) -> None:
         self._document.choose_window(None)
+
+
+class SourceTool(Tool):
+    """A click says where along the spread the source stood."""
+
+    hint = "click where the source stood"
+    takes_clicks = True
+
+    def __init__(self, place: Callable[[float], None]) -> None:
+        self._place = place
+
+    def click(self, pointer: Pointer) -> None:
+        self._place(pointer.at[0])

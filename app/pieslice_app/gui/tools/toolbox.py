@@ -8,6 +8,7 @@ import numpy as np
 
 from pieslice import Polygon
 from pieslice.filters.zones.picks import Picks
+from pieslice.geometry.summary import from_first_trace
 from pieslice.model.pictures import Line, Outline, Plot, Role
 from pieslice.preview.request import Frame
 from pieslice.preview.slices import line_axes
@@ -15,11 +16,12 @@ from pieslice_app.gui.document import Document
 from pieslice_app.gui.tools.base import Pointer, Shape, Tool
 from pieslice_app.gui.tools.edges import EdgeTool
 from pieslice_app.gui.tools.kinds import KINDS
-from pieslice_app.gui.tools.measure import RulerTool, WindowTool
+from pieslice_app.gui.tools.measure import RulerTool, SourceTool, WindowTool
 from pieslice_app.gui.tools.outline import OutlineTool
 from pieslice_app.gui.units import worded
 from pieslice_resources import MARKS
 
+ON_GATHER = ("ruler", "window", "region", "source")
 _NO_TOOL = Tool()
 
 
@@ -31,7 +33,7 @@ class Toolbox:
         self.frame: Frame | None = None
         self.protecting = False
         self.on_gather = ""
-        """The tool in hand there: ruler, window, region, or none."""
+        """The tool in hand there: one of `ON_GATHER`, or none."""
         self.ruler = RulerTool(changed)
         self._edges = {
             role: EdgeTool(document, partial(self._plot, role), kind.hint)
@@ -45,6 +47,7 @@ class Toolbox:
             "ruler": self.ruler,
             "window": WindowTool(document),
             "region": OutlineTool(self._region, self._store_region, several=False),
+            "source": SourceTool(self._place_source),
         }
         self._path = OutlineTool(
             lambda: [document.view.path], self._store_path, several=False, closed=False
@@ -66,6 +69,8 @@ class Toolbox:
             return any(KINDS[role].windowed for role in self._document.face.shows)
         if name == "region":
             return self._region_scale() is not None
+        if name == "source":
+            return bool(self.frame.input.gather and self.frame.input.metres)
         return name == "ruler" and self.frame.input.metres is not None
 
     def for_plot(self, plot: Plot) -> Tool:
@@ -106,6 +111,9 @@ class Toolbox:
     def _store(self, role: str, which: int, points: Outline) -> None:
         if picks := self._document.picks:
             here, number = list(self._here(role)), self._document.number
+            # A corner in the pane's margin must not raise the top of the spectrum.
+            top = self.spectrum.layout.down.last if self.spectrum else np.inf
+            points = tuple((k, top if top < f < 1.04 * top else f) for k, f in points)
             here[which : which + 1] = [
                 Polygon(points, gather=here[which].gather if here[which:] else number)
             ]
@@ -127,6 +135,12 @@ class Toolbox:
     def _store_region(self, _: int, points: Outline) -> None:
         if scale := self._region_scale():
             self._document.edit(region=tuple(((x - scale[0]) * scale[1], t) for x, t in points))
+
+    def _place_source(self, x: float) -> None:
+        if gather := self.frame and self.frame.input.gather:
+            self.on_gather, reading = "", self._document.recipe.reading
+            self._document.set_reading(replace(reading, source_at=from_first_trace(gather, x)))
+            self._document.changed.emit()
 
     def _store_path(self, _: int, points: Outline) -> None:
         if len(points) >= 2:

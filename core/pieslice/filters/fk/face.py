@@ -145,6 +145,6 @@ class FKFace(Face[FK]):
             "v1": (f / k, 1, 0.98 * fk.v2),
             "v2": (f / k, 1.02 * fk.v1, 1e6),
             "f1": (f, 0, 0.98 * fk.f2),
-            "f2": (f, 1.02 * fk.f1 + 0.01, 1e9),
+            "f2": (f, 1.02 * fk.f1 + 0.01, fk.fmax),
         }[name]
         return min(max(value, low), high)

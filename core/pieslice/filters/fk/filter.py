@@ -35,6 +35,13 @@ _VIEW: dict[str, Any] = {
 }  # fmt: skip
 
 
+class _Following(float):
+    """A Max frequency that nobody gave, and that so may rise."""
+
+    def __repr__(self) -> str:
+        return super().__repr__().removesuffix(".0")
+
+
 @dataclass(frozen=True, kw_only=True)
 class FK(LineFilter):
     """Remove, or keep, a fan or polygons of the frequency-wavenumber spectrum.
@@ -103,7 +110,8 @@ class FK(LineFilter):
         **_HERTZ,
     )
     fmax: float = setting(
-        125, "Max frequency", "Top of the spectrum; it clamps the zone.",
+        _Following(125), "Max frequency",
+        "Top of the spectrum. It rises with the zone, unless it is given: then it clamps the zone.",
         group="Spectrum", step=5, **_HERTZ,
     )  # fmt: skip
     kmin: float | None = setting(None, "Min K", "Left edge of the view; auto is −Nyquist.", **_VIEW)
@@ -132,8 +140,9 @@ class FK(LineFilter):
     region: Outline = ()
 
     def __post_init__(self) -> None:
+        following = isinstance(self.fmax, _Following)
         super().__post_init__()
-        for lower, upper in (("v1", "v2"), ("f1", "f2"), ("fmin", "fmax"), ("kmin", "kmax")):
+        for lower, upper in (("v1", "v2"), ("f1", "f2"), ("kmin", "kmax")):
             self._require_rising(lower, upper)
         if not all(isinstance(fan, Fan) for fan in self.fans):
             raise SettingError("fans must be a list of Fan.")
@@ -148,6 +157,16 @@ class FK(LineFilter):
             "mode": self.mode or ("polygon" if polygons else "fan"),
         }.items():
             object.__setattr__(self, name, value)
+        if following:
+            object.__setattr__(self, "fmax", _Following(min(max(self.fmax, self._top), 1e10)))
+        self._require_rising("fmin", "fmax")
+
+    @property
+    def _top(self) -> float:
+        """The highest frequency in the zone, on any gather."""
+        if self.mode == "polygon":
+            return max((f for polygon in self.polygons for _, f in polygon.points), default=0)
+        return max((fan.f2 for fan in self.fans), default=self.f2)
 
     def _at(self, number: int) -> "FK":
         """These settings with v1 to f2 as they are on one gather."""
@@ -223,6 +242,11 @@ class FK(LineFilter):
     def _warn_if_astray(self, zone: Zone, axes: Axes, work: Work) -> None:
         top = min(self.fmax, 0.5 / axes.dt)
         extent = f"{self.fmin:g} to {top:g} Hz, k within ±{axes.nyquist_k:.4g} cycles/m"
+        if self.fmax < 0.95 * min(self._top, 0.5 / axes.dt):
+            work.warn(
+                f"The zone reaches {self._top:g} Hz, but Max frequency stops it at "
+                f"{self.fmax:g} Hz. To filter all of it, raise that (--fmax)."
+            )
         if self.mode == "fan":
             if not zone.outlines or not mask_of(zone, axes).band:
                 work.warn(f"The fan lies wholly outside the spectrum ({extent}).")

@@ -1,0 +1,67 @@
+"""Traces that start at different times are filtered on one clock, and put back as they were."""
+
+import copy
+from dataclasses import replace
+
+import numpy as np
+from numpy import fft
+
+from pieslice.model.arrays import Array, fast_length, read_only
+from pieslice.model.data import Gather
+from pieslice.model.work import Work
+
+_MOST_LENGTHS = 4
+
+
+def _lags(gather: Gather) -> Array | None:
+    """How many samples late each trace starts."""
+    start = gather._placement.start
+    return (
+        None
+        if start is None
+        else np.where(gather.live, (start - gather.t0) / gather.dt, 0).round(3)
+    )
+
+
+def aligned(gather: Gather, work: Work) -> Gather:
+    """`gather` with every trace at its true time, and muted where it has no samples."""
+    if (lags := _lags(gather)) is None:
+        return gather
+    length = gather.samples.shape[1]
+    if lags.max() > _MOST_LENGTHS * length:
+        work.warn(
+            f"Traces start up to {lags.max() * gather.dt:.4g} s apart, which is far longer than "
+            "they last. They are filtered as if they started together."
+        )
+        return gather
+    whole = np.rint(lags).astype(int)
+    samples = np.zeros((len(lags), length + whole.max()), np.float32)
+    places = whole[:, None] + np.arange(length)
+    np.put_along_axis(samples, places, _delayed(gather.samples, lags - whole), axis=1)
+    level = copy.copy(gather)
+    level.samples, level._placement = read_only(samples), replace(gather._placement, start=None)
+    return level
+
+
+def restored(gather: Gather, level: Gather, output: Array) -> Array:
+    """The `output` of a gather that was `aligned` to `level`, at the gather's own times."""
+    if level is gather or (lags := _lags(gather)) is None:
+        return output
+    whole = np.rint(lags).astype(int)
+    places = whole[:, None] + np.arange(gather.samples.shape[1])
+    own, before = (np.take_along_axis(part, places, axis=1) for part in (output, level.samples))
+    # Only what was removed is interpolated back.
+    rows = np.flatnonzero(lags != whole)
+    own[rows] = gather.samples[rows] - _delayed(before[rows] - own[rows], (whole - lags)[rows])
+    return own
+
+
+def _delayed(samples: Array, fractions: Array) -> Array:
+    """Each trace moved by less than a sample. Mutes stay."""
+    rows, length, moved = np.flatnonzero(fractions), samples.shape[1], samples.copy()
+    if len(rows):
+        padded = fast_length(length + 32)
+        turn = np.exp(-2j * np.pi * fractions[rows, None] * fft.rfftfreq(padded))
+        shifted = fft.irfft(fft.rfft(samples[rows], padded) * turn, padded)[:, :length]
+        moved[rows] = np.where(samples[rows] == 0, 0, shifted)
+    return moved

@@ -1,0 +1,52 @@
+"""Coordinates in metres, whatever unit the headers have."""
+
+import numpy as np
+
+from pieslice.formats.columns import Columns
+from pieslice.model.arrays import Array
+
+_DEGREE = 111_195.0
+_ARC_SECONDS, _DEGREES, _PACKED_DEGREES = 2, 3, 4
+SPACINGS = 1e-4, 5000.0
+"""Metres. No survey has its traces closer, or farther apart."""
+WIDE = 500.0
+"""Metres. A spacing past this is used, but is worth a warning."""
+
+
+def map_points(columns: Columns, prefixes: tuple[str, ...], metres: float) -> list[Array] | None:
+    """Coordinates in metres; `metres` is the length of their unit. None if they make no sense."""
+    points = [columns.point(prefix) for prefix in prefixes]
+    every = np.concatenate(points)
+    unit = int(np.median(columns["counit"]))
+    if unit == _PACKED_DEGREES:
+        return None
+    if unit not in (_ARC_SECONDS, _DEGREES):
+        # Unflagged degrees: a whole spread within a hand's breadth, away from both axes.
+        on_globe = (np.abs(every) <= (360, 90)).all() and (np.abs(every) > 1).all()
+        return (
+            None if on_globe and np.ptp(every, axis=0).max() < 0.2 else [p * metres for p in points]
+        )
+    degrees = 1 / 3600 if unit == _ARC_SECONDS else 1
+    if (np.abs(every) * degrees > (360, 90)).any() or np.ptp(every, axis=0).max() * degrees > 5:
+        return None
+    scale = degrees * _DEGREE * np.array([np.cos(np.radians(every[:, 1].mean() * degrees)), 1])
+    return [p * scale for p in points]
+
+
+def in_angles(columns: Columns) -> bool:
+    """Whether the coordinates are flagged as angles."""
+    return int(np.median(columns["counit"])) in (_ARC_SECONDS, _DEGREES, _PACKED_DEGREES)
+
+
+def stations(columns: Columns, metres: float) -> tuple[Array, Array] | tuple[None, None]:
+    """Each trace's source and receiver, as rows of x, y and height in metres."""
+    if (points := map_points(columns, ("s", "g"), metres)) is None:
+        return None, None
+    heights = columns["selev"] - columns["sdepth"], columns["gelev"]
+    source, receiver = (np.c_[xy, z * metres] for xy, z in zip(points, heights, strict=True))
+    return source, receiver
+
+
+def is_spacing(metres: float | None) -> bool:
+    """Whether a survey could have its traces so far apart."""
+    return metres is not None and SPACINGS[0] <= metres <= SPACINGS[1]
