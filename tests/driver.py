@@ -121,7 +121,7 @@ class Driver:
         self.wait_for(self.window.isActiveWindow)
         box = getattr(editor, "control", editor)
         box.setFocus()
-        box.selectAll()
+        (box if hasattr(box, "selectAll") else box.lineEdit()).selectAll()
         QTest.keyClick(box, Qt.Key.Key_Delete)
         QTest.keyClicks(box, text)
         QTest.keyClick(box, Qt.Key.Key_Return)

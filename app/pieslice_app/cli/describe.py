@@ -49,7 +49,6 @@ def info(arguments: Namespace) -> None:
             "kind": survey.kind,
             "gathers": len(survey.index) if survey.kind == "gathers" else survey.shape[0],
             "dx": dx or survey.reader.reading.dx,
-            "reasons": reasons(survey, gather),
             "warnings": warnings,
         }
         print(json.dumps(facts, indent=2))

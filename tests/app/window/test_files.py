@@ -131,7 +131,7 @@ def test_an_export_asks_before_replacing_and_never_takes_the_input(user, line, h
 
 def test_an_export_runs_behind_the_window_and_can_be_stopped(user, here, monkeypatch):
     gate, write = threading.Event(), tasks.Job.write
-    monkeypatch.setattr(tasks.Job, "write", lambda *given: (gate.wait(), write(*given)))
+    monkeypatch.setattr(tasks.Job, "write", lambda *given: gate.wait() and write(*given))
     try:
         user.export(here / "out.sgy", settle=False)
         user.press("PgDown", settle=False)
