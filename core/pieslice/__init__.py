@@ -15,10 +15,12 @@ from pieslice.api import (
     save_picks,
     spectra,
     suggest,
+    velocity_image,
 )
 from pieslice.filters.base import Filter
 from pieslice.filters.fk.filter import FK
 from pieslice.filters.fk.spectra import Spectra
+from pieslice.filters.fk.velocity import VelocityImage
 from pieslice.filters.groundroll.filter import GroundRoll
 from pieslice.filters.poststack.fk3d import FK3D
 from pieslice.filters.poststack.median import Median
@@ -35,6 +37,7 @@ from pieslice.version import __version__
 __all__ = [
     "FK", "FK3D", "Cube", "Enhance", "Fan", "Filter", "Gather", "GroundRoll", "Median",
     "PiesliceError", "Polygon", "Reading", "Recipe", "Regional", "Result", "SeismicFile",
-    "SettingError", "Smooth", "Spectra", "__version__", "apply", "export", "load_picks",
-    "load_recipe", "save_picks", "save_recipe", "spectra", "suggest",
+    "SettingError", "Smooth", "Spectra", "VelocityImage", "__version__", "apply", "export",
+    "load_picks", "load_recipe", "save_picks", "save_recipe", "spectra", "suggest",
+    "velocity_image",
 ]  # fmt: skip

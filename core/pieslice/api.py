@@ -12,10 +12,12 @@ from numpy.typing import ArrayLike
 from pieslice.batch.export import Destination
 from pieslice.batch.export import export as export_survey
 from pieslice.filters import chain
-from pieslice.filters.base import Filter, about
+from pieslice.filters.base import Filter, about, spread_of
+from pieslice.filters.fk import velocity
 from pieslice.filters.fk.filter import FK
 from pieslice.filters.fk.spectra import Spectra, spectra_of, whole_transform
 from pieslice.filters.fk.suggest import propose
+from pieslice.filters.fk.velocity import VelocityImage
 from pieslice.filters.recipe import Recipe, as_filters
 from pieslice.formats.opening import Paths
 from pieslice.geometry.reading import Reading
@@ -27,6 +29,8 @@ from pieslice.model.errors import PiesliceError, SettingError
 from pieslice.model.work import Work, thread_count
 from pieslice.stored import picks
 from pieslice.stored.steering import read_dips
+
+_TOO_FEW = "The gather has too few live traces for a spectrum. Give a larger one."
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,8 +105,40 @@ def spectra(fk: FK, gather: Gather) -> Spectra:
     """The F-K spectrum of a gather as `fk` sees it, and what its mute leaves."""
     transform = whole_transform(fk, chain.prepared(gather, "fix", Work()), Work())
     if transform is None:
-        raise PiesliceError("The gather has too few live traces for a spectrum. Give a larger one.")
+        raise PiesliceError(_TOO_FEW)
     return spectra_of(fk, transform)
+
+
+def velocity_image(
+    gather: Gather,
+    *,
+    velocities: ArrayLike | None = None,
+    fmin: float = 0,
+    fmax: float = 125,
+) -> VelocityImage:
+    """The dispersion image of a shot, from `fmin` to `fmax` hertz, by the phase-shift method.
+
+    `velocities` are in m/s; by default they run to well past the noise. The traces are
+    normalised at each frequency, and stand at their true positions.
+
+    Examples
+    --------
+    >>> x, t = np.arange(5.0, 125, 5)[:, None], 0.002 * np.arange(500)
+    >>> wave = np.exp(-(((t - 0.1 - x / 200) / 0.01) ** 2))
+    >>> image = velocity_image(Gather(wave, dt=0.002, x=x[:, 0]), velocities=[150, 200, 250])
+    >>> float(image.v[image.amplitude.mean(axis=1).argmax()])
+    200.0
+    """
+    band, work = FK(fmin=fmin, fmax=fmax), Work(thread_count(None))
+    gather = chain.prepared(gather, "fix", work)
+    if not (spread := spread_of(gather, work)):
+        raise PiesliceError(_TOO_FEW)
+    if band.fmin >= (nyquist := 0.5 / gather.dt):
+        raise SettingError(f"fmin must lie below the Nyquist frequency, {nyquist:g} Hz.")
+    cone = velocity.cone_in(gather)
+    if velocities is None:
+        velocities = velocity.velocities_for(cone, spread.dx, min(band.fmax, nyquist))
+    return velocity.image_of(gather, cone, (fmin, fmax), velocity.checked(velocities), work)
 
 
 def suggest(gather: Gather) -> FK | None:

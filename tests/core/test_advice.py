@@ -7,7 +7,7 @@ from pieslice import FK, Gather, apply, suggest
 from pieslice.filters.fk.suggest import propose
 from pieslice.model.work import Work
 from pieslice.preview import quality
-from waves import DT, noise, shot, snr, spread
+from waves import DT, noise, rms, shot, snr, spread, wavelet
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -34,6 +34,35 @@ def test_aliased_noise_gets_a_warning(dx, aliased):
     assert any("aliased" in text and "reflections" in text for text in work.warnings) == aliased
 
 
+@pytest.mark.parametrize("dx", [0.7, 3, 8])
+@pytest.mark.parametrize("known_source", [True, False])
+def test_an_aliased_wave_gets_its_true_velocity(dx, known_source):
+    x, work = dx * np.arange(1.0, 25), Work()
+    lag = np.arange(2000) * 0.001 - 0.12 - x[:, None] / 120
+    wave = np.exp(-((lag / 0.06) ** 2)) * np.cos(2 * np.pi * 47 * lag)
+    gather = Gather(wave, dt=0.001, **({"x": x} if known_source else {"dx": dx}))
+    fk = propose(gather, FK(), work)
+    assert fk.v1 < 120 < fk.v2 < 300
+    assert any("pieslice groundroll" in text for text in work.warnings) == (dx > 1)
+    assert rms(apply(fk, gather).output) < 0.3 * rms(wave)
+
+
+@pytest.mark.parametrize("refraction", [600, 750, 1200])
+def test_the_fan_keeps_clear_of_the_first_arrivals(refraction):
+    x, t = 20 + 2.0 * np.arange(48)[:, None], 0.001 * np.arange(1200)
+    first = wavelet(t - 0.03 - x / refraction, 60)
+    roll = 4 * wavelet(t - 0.05 - x / 180, 20) + 2 * wavelet(t - 0.05 - x / 260, 25)
+    fk = suggest(Gather(first + roll + 0.01 * noise(48, 1200), dt=0.001, x=x[:, 0]))
+    assert fk.v1 < 180 and 260 < fk.v2 < refraction
+
+
+def test_linear_noise_from_no_shot_is_found_too():
+    x, t = 5.0 * np.arange(96)[:, None], DT * np.arange(1500)
+    passing = sum(wavelet(t - start + x / 700, 20) for start in (0.2, 0.9, 1.7, 2.4, 3.1))
+    fk = propose(Gather(passing + 0.05 * noise(96, 1500), dt=DT, dx=5), FK(), Work(), shot=False)
+    assert fk.v1 < 700 < fk.v2 < 1500 and fk.side == "negative"
+
+
 def test_leakage_lights_up_for_a_fan_that_is_too_wide():
     rng = np.random.default_rng(0)
     clean, noisy = shot(x := spread("end-on", rng), rng)
@@ -46,7 +75,7 @@ def test_leakage_lights_up_for_a_fan_that_is_too_wide():
 
 
 def test_energy_holds_field_amplitudes():
-    assert quality.energy(np.full((4, 5), 3e20, "f4")) == pytest.approx(20 * 9e40)
+    assert quality.energies(np.full((4, 5), 3e20, "f4")).sum() == pytest.approx(20 * 9e40)
 
 
 def test_the_mean_spectrum_peaks_at_the_datas_frequency():

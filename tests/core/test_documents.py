@@ -165,7 +165,7 @@ def document(**changes):
         (b"k (1/km),f\n1,5\n2,7\n3,9\n", "Line 1 gives the unit"),
         (b"k,f\n", "no picks"),
         (b"\x02\0\0\0\x9a\x99\x01\x3f" * 9, "binary"),
-        (b'{"format": "pieslice picks", "version": 2, "new": 1}', "version 2, from a newer"),
+        (b'{"format": "pieslice picks", "version": 3, "new": 1}', "version 3, from a newer"),
         (b'{"format": "pieslice recipe", "version": 1}', "not a Pieslice picks"),
         (b'{"format": "pieslice picks",\n "version" 1}', "line 2"),
     ],

@@ -103,7 +103,7 @@ def test_shot_geometry(name, gathers, dx, field_data):
 )
 def test_a_suggestion_covers_the_known_noise(name, dx, slowest, fastest, field_data):
     fk = suggest(SeismicFile(field_data / "shots" / name, Reading(dx=dx)).gather())
-    assert fk.v1 < slowest < fastest < fk.v2
+    assert fk.v1 < slowest < fastest < fk.v2 < 3 * fastest
 
 
 @pytest.mark.parametrize(

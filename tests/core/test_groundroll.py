@@ -1,5 +1,7 @@
 """The ground-roll filter: what it gains, and above all what it leaves alone."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -17,8 +19,9 @@ from pieslice import (
     apply,
     export,
 )
-from pieslice.filters.groundroll import moveout, tiles
+from pieslice.filters.groundroll import blas, moveout
 from pieslice.filters.groundroll.windows import Line, Model, sweep, windows_of
+from pieslice.filters.shots import tiles
 from pieslice.model.work import Work
 from waves import (
     FIELD_CONES,
@@ -315,3 +318,12 @@ def test_what_is_found_does_not_jump_from_shot_to_shot(field_data):
     file = SeismicFile(field_data / "shots" / "forge_6shots.sgy")
     found = np.array([list(vars(found_in(file.gather(n))).values())[:3] for n in range(6)])
     assert (np.abs(found / np.median(found, axis=0) - 1) < 0.12).all()
+
+
+def test_any_thread_can_hold_the_linear_algebra_to_one():
+    def limits():
+        with blas.one_blas_thread():
+            return {library["num_threads"] for library in blas._controller().info()}
+
+    with ThreadPoolExecutor(1) as other:
+        assert limits() == other.submit(limits).result() == limits() == {1}

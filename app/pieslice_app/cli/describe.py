@@ -65,7 +65,7 @@ def suggest(arguments: Namespace) -> None:
     gather = chain.prepared(
         _chosen(survey, arguments.gather), survey.reader.reading.bad_values, work
     )
-    found = face_of(FIRST["gathers"]).suggestion(gather, work) or {}
+    found = face_of(FIRST["gathers"]).suggestion(gather, work, shot=survey.kind == "gathers") or {}
     warn([*survey.warnings, *placement_warnings(gather), *work.warnings])
     fan: dict[str, Any] = {name: found.get(name) for name in (*FAN_LIMITS, "side")}
     if arguments.json:
@@ -75,7 +75,8 @@ def suggest(arguments: Namespace) -> None:
     else:
         raised = found["fmax"] != values_of(FIRST["gathers"])["fmax"]
         limits = " ".join(f"--{name} {fan[name]:g}" for name in FAN_LIMITS)
-        print(f"{limits} --side {fan['side']}" + f" --fmax {found['fmax']:g}" * raised)
+        more = f" --fmax {found['fmax']:g}" * raised + " --wrap-aliased" * found["wrap_aliased"]
+        print(f"{limits} --side {fan['side']}{more}")
 
 
 def _chosen(survey: Survey, number: int | None) -> Gather:

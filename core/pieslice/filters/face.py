@@ -31,6 +31,8 @@ class Scene:
     """That of the whole stack; empty for gathers."""
     window: Window | None
     slice_frequency: float
+    by_velocity: bool
+    """Whether a spectrum is to be shown as a velocity image."""
     analysis: Any
     """What `Face.analyse` gave for the visible gather, if anything."""
     work: Work
@@ -82,8 +84,12 @@ class Face(Generic[Step]):
         """The filter with other picks."""
         return self.step
 
-    def suggestion(self, gather: Gather, work: Work) -> dict[str, Any] | None:
-        """Settings that suit a gather, if it has what the filter is for."""
+    def suggestion(self, gather: Gather, work: Work, *, shot: bool) -> dict[str, Any] | None:
+        """Settings that suit a gather or a line of a stack, if it has what the filter is for."""
+        return None
+
+    def opening(self, gather: Gather, work: Work, *, shot: bool) -> dict[str, Any] | None:
+        """Settings to start from, where the defaults would not suit all data."""
         return None
 
     @property
@@ -100,6 +106,10 @@ class Face(Generic[Step]):
 
     def analyse(self, gather: Gather, work: Work) -> Any:
         """The slow first part of filtering a gather. None where the gather passes as it is."""
+        return None
+
+    def sketch(self, gather: Gather, work: Work) -> Any:
+        """A quick stand-in for a slow analysis, good for pictures alone. None if not needed."""
         return None
 
     def filtered(self, gather: Gather, analysis: Any, work: Work) -> Array:

@@ -11,8 +11,11 @@ Point = tuple[float, float]
 Outline = tuple[Point, ...]
 Window = tuple[float, float, float, float]
 """Left, right, top and bottom, in the coordinates of the panes."""
-Role = Literal["", "spectrum", "muted", "design", "slice"]
+Role = Literal["", "spectrum", "velocity", "muted", "design", "slice"]
 """A kind of picture, which decides its mouse tool and what is drawn over it."""
+
+Chart = Literal["k-f", "f-v"]
+"""The axes of the spectrum, or those of the velocity image."""
 
 WAVELENGTH = "Wavelength"
 """The label of an axis of cycles per trace, whose ticks are to show their reciprocals."""
@@ -92,3 +95,21 @@ class Plot:
     lines: tuple[Line, ...] = ()
     view: tuple[float | None, float | None] = (None, None)
     """The ends of the unzoomed view across, where they are not the axis's own."""
+    depth: float = 36
+    """The decibels that are worth showing."""
+    nyquist_k: float = 0.0
+    """Where a zone can be picked: the wavenumber past which it is aliased."""
+    way: int = 0
+    """There, the sign of k for waves that leave the source; 0 for both."""
+    focus: tuple[float | None, float | None] = (None, None)
+    """How far across, and how far up, what matters reaches."""
+
+    @property
+    def chart(self) -> Chart:
+        """The axes on which a zone is drawn here."""
+        return "f-v" if self.role == "velocity" else "k-f"
+
+    @property
+    def top(self) -> float:
+        """The highest frequency on that chart."""
+        return (self.layout.across if self.chart == "f-v" else self.layout.down).last

@@ -37,14 +37,20 @@ class Previewer:
         reuse_freed_memory()
 
     def frame(self, request: Request, work: Work, early: Callable[[Frame], None]) -> Frame:
-        """The answer to `request`. `early` gets the input alone, as soon as that is known."""
+        """The answer to `request`. `early` gets the input, and then any sketch of the plots."""
         key = request.survey, request.view, request.gain
         frame = Frame(request, self._once("shown", key, work, lambda w: self._shown(request, w)))
         early(frame)
         try:
             chain.require_kind(request.filters, request.survey.kind)
+            if request.opening and (opening := self._opening(frame, work)):
+                return opening
+            if sketch := self._sketch(request, work):
+                aside = replace(work, warnings=[])
+                early(replace(frame, pictures=self._pictures(request, frame.input, sketch, aside)))
             frame = self._measured(frame, self._through(request, request.filters, work))
-            frame = replace(frame, pictures=self._pictures(request, frame.input, work))
+            analysis = self._analysis(request, work)
+            frame = replace(frame, pictures=self._pictures(request, frame.input, analysis, work))
         except CancelledError:
             raise
         except PiesliceError as problem:
@@ -69,6 +75,20 @@ class Previewer:
             )
 
         return self._once("line", key, work, make)
+
+    def _opening(self, frame: Frame, work: Work) -> Frame | None:
+        request, alone = frame.request, replace(work, warnings=[])
+        face, shot = face_of(request.filters[request.current]), request.survey.kind == "gathers"
+        line = self.line(request, work) if analysis_key(request) else None
+        found = line and face.opening(line, alone, shot=shot)
+        return replace(frame, opening=found, warnings=tuple(alone.warnings)) if found else None
+
+    def _sketch(self, request: Request, work: Work) -> Any:
+        key = analysis_key(request)
+        if not key or key == self._kept.get("analysis", (None,))[0]:
+            return None
+        line, face = self.line(request, work), face_of(request.filters[request.current])
+        return line and face.sketch(line, replace(work, warnings=[]))
 
     def _once(self, name: str, key: object, work: Work, make: Callable[[Work], _Value]) -> _Value:
         """`make`'s value, and its warnings, remembered for as long as `key` stays the same."""
@@ -140,12 +160,12 @@ class Previewer:
     def _measured(self, frame: Frame, output: Array) -> Frame:
         request, samples = frame.request, frame.input.samples
         difference = chain.difference(samples, output)
-        total = self._once("energy", frame.input, Work(), lambda _: quality.energy(samples))
+        total = self._once("energy", frame.input, Work(), lambda _: quality.energies(samples))
         frame = replace(
             frame,
             output=output,
             difference=difference,
-            removed=quality.energy(difference) / (total or 1),
+            removed=quality.removed_share(difference, total),
         )
         if request.leakage:
             gain, rows = frame.input.gain, frame.input.layout.rows
@@ -165,7 +185,7 @@ class Previewer:
             frame = replace(frame, amplitudes=(found[0][0], *(amplitude for _, amplitude in found)))
         return frame
 
-    def _pictures(self, request: Request, shown: Shown, work: Work) -> Pictures:
+    def _pictures(self, request: Request, shown: Shown, analysis: Any, work: Work) -> Pictures:
         step, upstream = request.filters[request.current], request.filters[: request.current]
         survey = request.survey
         if survey.kind not in about(step).kinds:
@@ -182,7 +202,8 @@ class Previewer:
             () if survey.kind == "gathers" else survey.shape,
             request.window,
             request.slice_frequency,
-            self._analysis(request, work),
+            request.by_velocity,
+            analysis,
             work,
             lambda: self._through(request, upstream, work),
             lambda box: self._blocks(request, work).cube(upstream, box, work),

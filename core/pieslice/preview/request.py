@@ -1,7 +1,8 @@
 """What the window asks of its worker, and what it gets back. All of it is immutable."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 from pieslice.filters.base import Filter
 from pieslice.filters.face import Pictures
@@ -47,8 +48,8 @@ class Display(Settings):
     spectrum_colours: Literal["inferno", "viridis", "grey"] = setting(
         "inferno", "Spectra", "Colour map of the spectra."
     )
-    spectrum_range: float = setting(
-        36, "Range", "How far below their peak the spectra are shown.",
+    spectrum_range: float | None = setting(
+        None, "Range", "How far below their peak the spectra are shown; auto suits the contrast.",
         unit="dB", low=6, high=200, step=5,
     )  # fmt: skip
     slice_frequency: float = setting(
@@ -71,6 +72,9 @@ class Request:
     window: Window | None = None
     leakage: bool = False
     amplitudes: bool = False
+    by_velocity: bool = False
+    opening: bool = False
+    """Whether the filter is still a default, and may ask for better settings instead."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,10 +100,12 @@ class Frame:
     output: Array | None = None
     difference: Array | None = None
     removed: float = 0.0
-    """The difference's energy, as a share of the input's."""
+    """See `quality.removed_share`."""
     pictures: Pictures = field(default_factory=Pictures)
     leakage: Array | None = None
     amplitudes: tuple[Array, ...] = ()
     """Frequencies, then the mean spectra of input, output and difference."""
     warnings: tuple[str, ...] = ()
     problem: Exception | None = None
+    opening: Mapping[str, Any] | None = None
+    """Settings to ask again with. The warnings are then about those."""

@@ -19,7 +19,8 @@ from pieslice.stored.vertices import parse_columns
 
 _Step = TypeVar("_Step", bound=Filter)
 
-VERSION = 1
+VERSION = 2
+"""It adds polygons on f-v axes. A file with none is written as version 1, for older releases."""
 _UNITS = {"k": "cycles/m", "f": "Hz", "v": "m/s", "x": "m", "t": "s"}
 _ROLES = {"mute": "polygons", "protect": "protect"}
 
@@ -28,6 +29,7 @@ def to_entries(picks: Picks) -> dict[str, Any]:
     """Picks as they stand in a `.corr` file or a recipe."""
     polygons = [
         {"role": role, "gather": polygon.gather, "points": polygon.points}
+        | ({} if polygon.axes == "k-f" else {"axes": polygon.axes})
         for role, name in _ROLES.items()
         for polygon in getattr(picks, name)
     ]
@@ -45,13 +47,12 @@ def from_entries(content: Any) -> Picks:
             raise PiesliceError(f"The unit {unit!r:.30} of {axis:.30} is not known. Use {_UNITS}.")
     found: dict[str, Any] = {"polygons": [], "protect": [], "fans": []}
     for entry in documents.items(content.get("polygons", []), "polygons"):
-        entry = documents.entries(entry, "A polygon", ("role", "gather", "points"))
+        entry = documents.entries(entry, "A polygon", ("role", "gather", "points", "axes"))
         role = entry.get("role", "mute")
         if not isinstance(role, str) or role not in _ROLES:
             raise PiesliceError(f"A polygon's role must be mute or protect, not {role!r:.30}.")
-        found[_ROLES[role]].append(
-            Polygon(entry.get("points", "missing"), gather=entry.get("gather"))
-        )
+        points, axes = entry.get("points", "missing"), entry.get("axes", "k-f")
+        found[_ROLES[role]].append(Polygon(points, gather=entry.get("gather"), axes=axes))
     for entry in documents.items(content.get("fans", []), "fans"):
         names = (*FAN_LIMITS, "gather")
         entry = documents.entries(entry, "A fan", names)
@@ -64,7 +65,8 @@ def save(step: Filter, path: Path) -> None:
     """Write a filter's picks."""
     if (picks := picks_of(step)).empty:
         raise PiesliceError("There are no picks, so nothing was written. Pick a polygon first.")
-    write_text(path, documents.dumps("picks", VERSION, {"mode": picks.mode, **to_entries(picks)}))
+    version = VERSION if any(p.axes != "k-f" for p in (*picks.polygons, *picks.protect)) else 1
+    write_text(path, documents.dumps("picks", version, {"mode": picks.mode, **to_entries(picks)}))
 
 
 def load(path: Path, onto: _Step) -> _Step:

@@ -16,7 +16,7 @@ from pieslice.model.settings import specs, values_of
 from pieslice.stored import picks
 
 VERSION = 2
-"""Version 1 has fewer settings of `Reading`, and needs no migration."""
+"""Version 1 has fewer settings and no polygons on f-v axes, and needs no migration."""
 
 
 def anchored(step: Filter) -> Filter:

@@ -7,33 +7,41 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy import fft
 
+from pieslice.filters.base import spread_of
 from pieslice.filters.face import Edge, Face, Pictures, Scene
-from pieslice.filters.fk.filter import FK
-from pieslice.filters.fk.mask import MOST_FOLDS
+from pieslice.filters.fk import edges, velocity
+from pieslice.filters.fk.filter import FK, way_of
 from pieslice.filters.fk.region import region_weights
-from pieslice.filters.fk.spectra import gains, whole_transform
-from pieslice.filters.fk.suggest import propose
+from pieslice.filters.fk.spectra import Legible, gains, legible, whole_transform
+from pieslice.filters.fk.suggest import modest, propose
 from pieslice.filters.fk.transform import Transform
+from pieslice.filters.fk.velocity import VelocityImage
+from pieslice.filters.zones import charts
 from pieslice.filters.zones.picks import Picks
-from pieslice.filters.zones.shapes import FAN_LIMITS
-from pieslice.model.arrays import Array
+from pieslice.filters.zones.shapes import FAN_LIMITS, Polygon
+from pieslice.model.arrays import Array, rounded
 from pieslice.model.data import Gather
 from pieslice.model.pictures import Axis, Layout, Outline, Plot, Point, Role, Window
 from pieslice.model.work import Work
 
 _WINDOW_TAPER = 0.3
+_AGC_PERIODS = 14
+_SUGGESTED = (*FAN_LIMITS, "side", "mode", "mute", "fmax", "wrap_aliased")
+_NOTHING_FOUND = "No slow linear noise was found here, so this fan is only a place to start."
 
 
 @dataclass
 class _Kept:
     transform: Transform
-    amplitude: tuple[Window | None, Array] | None = None
+    is_sketch: bool = False
+    shown: tuple[Window | None, Legible] | None = None
+    image: tuple[Window | None, VelocityImage] | None = None
 
 
 class FKFace(Face[FK]):
     """The forward transform is kept while only the zone changes."""
 
-    shows: ClassVar[tuple[Role, ...]] = ("spectrum", "muted")
+    shows: ClassVar[tuple[Role, ...]] = ("spectrum", "velocity", "muted")
 
     @property
     def settings(self) -> FK:
@@ -54,10 +62,20 @@ class FKFace(Face[FK]):
     def with_picks(self, picks: Picks) -> FK:
         return replace(self.step, **vars(picks))
 
-    def suggestion(self, gather: Gather, work: Work) -> dict[str, Any] | None:
-        fk = propose(gather, self.step, work)
-        names = (*FAN_LIMITS, "side", "mode", "mute", "fmax")
-        return {name: getattr(fk, name) for name in names} if fk else None
+    def suggestion(self, gather: Gather, work: Work, *, shot: bool) -> dict[str, Any] | None:
+        fk = propose(gather, self.step, work, shot=shot)
+        return {name: getattr(fk, name) for name in _SUGGESTED} if fk else None
+
+    def opening(self, gather: Gather, work: Work, *, shot: bool) -> dict[str, Any] | None:
+        """The fan takes both sides, since the next shot's noise may go the other way."""
+        if not spread_of(gather, Work()):
+            return None
+        if not (fk := propose(gather, FK(), work, shot=shot)):
+            fk = modest(gather, FK())
+            work.warnings[:] = work.warnings or [_NOTHING_FOUND]
+        # A gain that is slow beside the noise would ring ahead of it, on near-surface records.
+        agc = min(max(rounded(_AGC_PERIODS / fk.f2, 1), 0.001), fk.agc or 0)
+        return {name: getattr(fk, name) for name in _SUGGESTED} | {"side": "symmetric", "agc": agc}
 
     @property
     def analysis_key(self) -> Hashable:
@@ -67,6 +85,12 @@ class FKFace(Face[FK]):
     def analyse(self, gather: Gather, work: Work) -> _Kept | None:
         transform = whole_transform(self.step, gather, work)
         return _Kept(transform) if transform else None
+
+    def sketch(self, gather: Gather, work: Work) -> _Kept | None:
+        if not self.step._high_resolution(gather):
+            return None
+        transform = whole_transform(replace(self.step, transform="standard"), gather, work)
+        return _Kept(transform, is_sketch=True) if transform else None
 
     def filtered(self, gather: Gather, analysis: _Kept, work: Work) -> Array:
         return self.step._on_gather(gather, work, analysis.transform)
@@ -79,10 +103,12 @@ class FKFace(Face[FK]):
                     f"The F-K filter runs along each {fk.along}. Show one to see its spectrum."
                 )
             return Pictures()
-        if kept.amplitude is None or kept.amplitude[0] != scene.window:
-            kept.amplitude = scene.window, self._amplitude(kept.transform, scene)
-        amplitude, axes, band = kept.amplitude[1], kept.transform.axes, kept.transform.band
-        exposed, left = gains(fk, kept.transform.gather.number, axes, band)
+        axes, band, number = kept.transform.axes, kept.transform.band, kept.transform.gather.number
+        if kept.shown is None or kept.shown[0] != scene.window:
+            kept.shown = scene.window, self._spectrum(kept, scene)
+        shown = kept.shown[1]
+        zone = [f for points in fk._outlines(number, axes.nyquist_k) for _, f in points]
+        exposed, left = gains(fk, kept.transform.gather, axes, band)
         layout = Layout(
             Axis("Wavenumber", "1/m", -axes.nyquist_k, axes.dk, axes.nk),
             Axis("Frequency", "Hz", band.start * axes.df, axes.df, len(band)),
@@ -91,60 +117,80 @@ class FKFace(Face[FK]):
             upward=True,
         )
         whole = Plot(
-            "Spectrum of the window" if scene.window else "Spectrum",
-            amplitude if exposed is None else amplitude * exposed,
+            "Spectrum" + " of the window" * bool(scene.window) + " (quick)" * kept.is_sketch,
+            shown.amplitude if exposed is None else shown.amplitude * exposed,
             layout,
             "decibels",
             role="spectrum",
             view=(fk.kmin, fk.kmax),
+            nyquist_k=axes.nyquist_k,
+            way=way_of(kept.transform.gather),
+            depth=shown.depth,
+            focus=(None, 1.1 * max([shown.top, *zone])),
         )
-        muted = replace(whole, title="Muted spectrum", values=amplitude * left, role="muted")
-        return Pictures((whole, muted))
+        muted = replace(whole, title="Muted spectrum", values=shown.amplitude * left, role="muted")
+        return Pictures(
+            (self._by_velocity(kept, scene, whole) if scene.by_velocity else whole, muted)
+        )
 
-    def _amplitude(self, transform: Transform, scene: Scene) -> Array:
-        """The spectrum of the gather, or of a window on it, scaled so that its bright part is 1."""
-        if window := scene.window:
-            rows, _ = scene.layout.cells(window)
-            gather, x = transform.gather, transform.gather._placement.x
-            weights = np.zeros_like(gather.samples)
-            if len(rows):
-                left, right, top, bottom = x[rows].min(), x[rows].max(), *window[2:]
-                corners = (left, top), (right, top), (right, bottom), (left, bottom)
-                weights[rows] = region_weights(gather, corners, _WINDOW_TAPER)[rows]
-            transform = self.step._forward(
-                gather, transform.axes, transform.band, scene.work, weights
+    def _window(self, gather: Gather, scene: Scene) -> Array | None:
+        """The weight of each sample, where a window is chosen."""
+        if not (window := scene.window):
+            return None
+        (rows, _), x = scene.layout.cells(window), gather._placement.x
+        weights = np.zeros_like(gather.samples)
+        if len(rows):
+            left, right, top, bottom = x[rows].min(), x[rows].max(), *window[2:]
+            corners = (left, top), (right, top), (right, bottom), (left, bottom)
+            weights[rows] = region_weights(gather, corners, _WINDOW_TAPER)[rows]
+        return weights
+
+    def _spectrum(self, kept: _Kept, scene: Scene) -> Legible:
+        """That of the gather, or of a window on it."""
+        transform = kept.transform
+        if (weights := self._window(transform.gather, scene)) is not None:
+            fk = replace(self.step, transform="standard") if kept.is_sketch else self.step
+            transform = fk._forward(
+                transform.gather, transform.axes, transform.band, scene.work, weights
             )
-        amplitude = transform.amplitude()
-        # Not the very peak, which may be a trace's bias at 0 Hz.
-        bright = np.quantile(amplitude[:, 1:].max(axis=0), 0.98)
-        return (amplitude / (bright or 1)).astype(np.float32)
+        return legible(transform)
+
+    def _by_velocity(self, kept: _Kept, scene: Scene, spectrum: Plot) -> Plot:
+        gather, fk = kept.transform.gather, self.step._at(kept.transform.gather.number)
+        if kept.image is None or kept.image[0] != scene.window:
+            cone = None if scene.shape else velocity.cone_in(gather)
+            v = velocity.velocities_for(cone, gather._spread.dx, spectrum.top)
+            if (weights := self._window(gather, scene)) is not None:
+                gather = gather._with(gather.samples * weights)
+            band = spectrum.layout.down.start, spectrum.top
+            kept.image = scene.window, velocity.image_of(gather, cone, band, v, scene.work)
+        image = kept.image[1]
+        picked = (v for p in fk.polygons if p.axes == "f-v" for _, v in p.points)
+        fastest = fk.v2 if fk.mode == "fan" else max(picked, default=0)
+        return Plot(
+            "Velocity image" + " of the window" * bool(scene.window),
+            image.amplitude.T,
+            Layout(
+                Axis.of("Frequency", "Hz", image.f),
+                Axis.of("Phase velocity", "m/s", image.v),
+                upward=True,
+            ),
+            "level",
+            "stack",
+            limits=(0, max(round(float(np.quantile(image.amplitude, 0.9995)), 1), 0.3)),
+            role="velocity",
+            nyquist_k=spectrum.nyquist_k,
+            focus=(spectrum.focus[1], max(0.4 * image.v[-1], 1.1 * fastest)),
+        )
 
     def zone(self, plot: Plot) -> tuple[Outline, ...]:
-        return self.step._outlines(self.number, -plot.layout.across.start)
+        outlines = self.step._outlines(self.number, plot.nyquist_k, plot.way)
+        if plot.chart == "k-f":
+            return outlines
+        return tuple(charts.ring(Polygon(points), "f-v") for points in outlines)
 
     def edges(self, plot: Plot) -> list[Edge]:
-        """The fan's four on each side that it has, as far as they lie within the spectrum."""
-        fk = self.settings
-        k_limit = -plot.layout.across.start * (2 * MOST_FOLDS + 1 if fk.wrap_aliased else 1)
-        f1, f2 = max(fk.f1, fk.fmin), min(fk.f2, fk.fmax, plot.layout.down.last)
-        edges: list[Edge] = []
-        for name, v in (("v1", fk.v1), ("v2", fk.v2)):
-            if (top := min(f2, v * k_limit)) >= f1:
-                edges.append((name, (f1 / v, f1), (top / v, top)))
-        for name, f in (("f1", f1), ("f2", min(f2, fk.v2 * k_limit))):
-            if f1 <= f2 and f / fk.v2 <= k_limit * (1 + 1e-9):
-                edges.append((name, (f / fk.v2, f), (min(f / fk.v1, k_limit), f)))
-        signs = {"positive": (1,), "negative": (-1,)}.get(fk.side, (1, -1))
-        return [(name, (s * a[0], a[1]), (s * b[0], b[1])) for s in signs for name, a, b in edges]
+        return edges.edges_of(self.settings, plot.chart, plot.nyquist_k, plot.top)
 
     def dragged(self, edge: Edge, to: Point, plot: Plot) -> float:
-        """An edge stops just short of the one opposite."""
-        fk, (name, start, end) = self.settings, edge
-        k, f = max(to[0] * np.sign(start[0] + end[0]), 1e-12), max(to[1], 0.0)
-        value, low, high = {
-            "v1": (f / k, 1, 0.98 * fk.v2),
-            "v2": (f / k, 1.02 * fk.v1, 1e6),
-            "f1": (f, 0, 0.98 * fk.f2),
-            "f2": (f, 1.02 * fk.f1 + 0.01, fk.fmax),
-        }[name]
-        return min(max(value, low), high)
+        return edges.dragged(self.settings, plot.chart, edge, to)

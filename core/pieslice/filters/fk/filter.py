@@ -3,7 +3,9 @@
 mask.py, taper.py       a zone's weights on the spectrum
 transform.py            AGC and the transform in time
 standard.py, highres.py the two transforms along x
-face.py, suggest.py     what the window shows of it, and the fan that it proposes
+phase_shift.py          the method of the velocity image (velocity.py)
+ridges.py, suggest.py   the noise in that image, and the fan that is proposed for it
+face.py, edges.py       what the window shows, and what can be dragged
 """
 
 from collections.abc import Sequence
@@ -17,7 +19,7 @@ from pieslice.filters.fk.axes import Axes
 from pieslice.filters.fk.mask import MOST_FOLDS, Zone, mask_of
 from pieslice.filters.fk.region import confine
 from pieslice.filters.fk.transform import Transform
-from pieslice.filters.zones import controls, shapes
+from pieslice.filters.zones import charts, controls, shapes
 from pieslice.filters.zones.shapes import FAN_LIMITS, Fan, Polygon
 from pieslice.model.arrays import Array
 from pieslice.model.data import Gather
@@ -165,7 +167,8 @@ class FK(LineFilter):
     def _top(self) -> float:
         """The highest frequency in the zone, on any gather."""
         if self.mode == "polygon":
-            return max((f for polygon in self.polygons for _, f in polygon.points), default=0)
+            tops = (point[p.axes == "k-f"] for p in self.polygons for point in p.points)
+            return max(tops, default=0)
         return max((fan.f2 for fan in self.fans), default=self.f2)
 
     def _at(self, number: int) -> "FK":
@@ -175,21 +178,20 @@ class FK(LineFilter):
         fan = controls.fan_at(self.fans, number)
         return replace(self, **{name: getattr(fan, name) for name in FAN_LIMITS})
 
-    def _outlines(self, number: int, nyquist_k: float) -> tuple[Outline, ...]:
-        """The zone on one gather, mirror images included."""
+    def _outlines(self, number: int, nyquist_k: float, way: int = 0) -> tuple[Outline, ...]:
+        """The zone on one gather, mirror images included. See `ways` for `way`."""
         if self.mode == "polygon":
-            own = _closed(self.polygons, number)
-            return own + (tuple(map(shapes.mirrored, own)) if self.symmetric else ())
+            return _closed(self.polygons, number, way, symmetric=self.symmetric)
         here = self._at(number)
         k_limit = nyquist_k * (2 * MOST_FOLDS + 1 if self.wrap_aliased else 1)
         fan = shapes.fan_outline(here.v1, here.v2, here.f1, here.f2, k_limit)
         sides = {"positive": (fan,), "negative": (shapes.mirrored(fan),)}
         return sides.get(self.side, sum(sides.values(), ())) if fan else ()
 
-    def _zone(self, number: int, axes: Axes) -> Zone:
+    def _zone(self, number: int, axes: Axes, way: int = 0) -> Zone:
         return Zone(
-            outlines=self._outlines(number, axes.nyquist_k),
-            protected=_closed(self.protect, number),
+            outlines=self._outlines(number, axes.nyquist_k, way),
+            protected=_closed(self.protect, number, way),
             keep=self.mute == "outside",
             taper=self.taper,
             protect_tapers=(self.taper_x, self.taper_y),
@@ -226,15 +228,16 @@ class FK(LineFilter):
         axes = self._axes(gather, work)
         if axes is None:
             return gather.samples.copy()
-        zone = self._zone(gather.number, axes)
-        mask = mask_of(zone, axes)
+        zones = [self._zone(gather.number, axes, way) for way in ways(gather)]
+        masks = [mask_of(zone, axes) for zone in zones]
+        zone, mask = zones[0], masks[0]
         self._warn_if_astray(zone, axes, work)
         if not mask.band or not zone.outlines:
             nothing_kept = zone.keep and (zone.outlines or self.mode == "fan")
             output = np.zeros_like(gather.samples) if nothing_kept else gather.samples.copy()
         else:
             transform = kept or self._forward(gather, axes, mask.band, work)
-            output = transform.filtered(mask, work, keep=zone.keep)
+            output = transform.filtered(masks, work, keep=zone.keep)
         if len(self.region) >= 3:
             confine(output, gather, self.region, self.region_taper)
         return output
@@ -252,18 +255,39 @@ class FK(LineFilter):
                 work.warn(f"The fan lies wholly outside the spectrum ({extent}).")
         elif not zone.outlines:
             work.warn("No polygon has three vertices yet, so the data passes unchanged.")
+        picked = (*self.polygons, *self.protect) if self.mode == "polygon" else self.protect
+        by_velocity = any(polygon.axes == "f-v" for polygon in picked)
         for points in (zone.outlines if self.mode == "polygon" else ()) + zone.protected:
             (k_low, f_low), (k_high, f_high) = np.min(points, axis=0), np.max(points, axis=0)
             outside = f"A polygon lies wholly outside the spectrum ({extent})"
             if f_low >= top or f_high <= self.fmin:
-                work.warn(f"{outside}. Check its units: k in cycles/m, then f in Hz.")
-            elif k_low >= axes.nyquist_k or k_high <= -axes.nyquist_k:
+                order = "f in Hz, then v in m/s" if by_velocity else "k in cycles/m, then f in Hz"
+                work.warn(f"{outside}. Check its units: {order}.")
+            elif not by_velocity and (k_low >= axes.nyquist_k or k_high <= -axes.nyquist_k):
                 work.warn(f"{outside}, and is folded back into it. Check the unit of k.")
 
     def _copies(self) -> float:
         return 3
 
 
-def _closed(polygons: Sequence[Polygon], number: int) -> tuple[Outline, ...]:
-    here = controls.polygons_at(polygons, number)
-    return tuple(polygon.points for polygon in here if len(polygon.points) >= 3)
+def ways(gather: Gather) -> list[int]:
+    """For each panel, the sign of k for waves that leave the source; 0 where it is not known."""
+    placed = gather._placement
+    sides = (np.sign(placed.x[panel.rows]).mean() for panel in gather._spread.panels)
+    return [
+        0 if placed.distance is None or abs(side) < 0.7 else int(np.sign(side)) for side in sides
+    ]
+
+
+def way_of(gather: Gather) -> int:
+    """The one of `ways` that all panels share, or else 0."""
+    return min(found) if len(found := set(ways(gather))) == 1 else 0
+
+
+def _closed(
+    polygons: Sequence[Polygon], number: int, way: int, *, symmetric: bool = False
+) -> tuple[Outline, ...]:
+    """The outlines on one gather, and then their mirror images."""
+    here = [p for p in controls.polygons_at(polygons, number) if len(p.points) >= 3]
+    rings = [charts.on_spectrum(polygon, way, symmetric=symmetric) for polygon in here]
+    return tuple(ring[0] for ring in rings) + tuple(ring[1] for ring in rings if ring[1:])

@@ -6,13 +6,18 @@ import numpy as np
 from numpy import fft
 
 from pieslice.filters.fk.axes import Axes
-from pieslice.filters.fk.filter import FK
+from pieslice.filters.fk.filter import FK, way_of
 from pieslice.filters.fk.mask import mask_of, protection_of
+from pieslice.filters.fk.phase_shift import band_top
 from pieslice.filters.fk.transform import Transform
+from pieslice.filters.shots.tiles import smoothed
 from pieslice.model.arrays import Array
 from pieslice.model.data import Gather
 from pieslice.model.errors import PiesliceError
 from pieslice.model.work import Work
+
+_DETAIL = 130
+"""What is finer than one in so many of the band is speckle."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,9 +47,9 @@ def whole_transform(fk: FK, gather: Gather, work: Work) -> Transform | None:
     return fk._forward(gather, axes, band, work)
 
 
-def gains(fk: FK, number: int, axes: Axes, band: range) -> tuple[Array | None, Array]:
+def gains(fk: FK, gather: Gather, axes: Axes, band: range) -> tuple[Array | None, Array]:
     """What protection leaves of the spectrum (None for all), and what the mute then leaves."""
-    zone = fk._zone(number, axes)
+    zone = fk._zone(gather.number, axes, way_of(gather))
     weights = mask_of(zone, axes).over(band)
     exposed = 1 - protection_of(zone, axes, band) if zone.protected else None
     whole = np.float32(1) if exposed is None else exposed
@@ -56,10 +61,35 @@ def gains(fk: FK, number: int, axes: Axes, band: range) -> tuple[Array | None, A
 def spectra_of(fk: FK, transform: Transform) -> Spectra:
     """Both spectra of a gather's `whole_transform`."""
     axes, amplitude = transform.axes, transform.amplitude()
-    exposed, left = gains(fk, transform.gather.number, axes, transform.band)
+    exposed, left = gains(fk, transform.gather, axes, transform.band)
     return Spectra(
         fft.fftshift(fft.fftfreq(axes.nk, axes.dx)),
         axes.frequencies(transform.band),
         fft.fftshift(amplitude if exposed is None else amplitude * exposed, 0),
         fft.fftshift(amplitude * left, 0),
     )
+
+
+@dataclass(frozen=True, eq=False)
+class Legible:
+    """A spectrum for the eye: its speckle smoothed, and its bright part at 1."""
+
+    amplitude: Array
+    top: float
+    """Of the band that holds its energy, in hertz."""
+    depth: float
+    """How many decibels down its background lies, and a margin."""
+
+
+def legible(transform: Transform) -> Legible:
+    """The spectrum as it is drawn."""
+    axes, f = transform.axes, transform.axes.frequencies(transform.band)
+    amplitude = transform.amplitude()
+    power = np.square(amplitude / (amplitude.max() or 1), dtype=np.float32)
+    top = band_top(f, power.sum(axis=0))
+    across, up = max(axes.nk / _DETAIL - 0.3, 0), max(top / axes.df / _DETAIL - 0.3, 0)
+    power = fft.ifftshift(smoothed(fft.fftshift(power, 0), min(across, 4), min(up, 4)), 0)
+    # Not the very peak, which may be a trace's bias at 0 Hz.
+    power /= np.quantile(power[:, 1:].max(axis=0), 0.98) or 1
+    background = -10 * np.log10(np.median(power[:, f <= top]) + 1e-12)
+    return Legible(np.sqrt(power), top, float(np.clip(6 * np.ceil(background / 6 + 1), 18, 42)))

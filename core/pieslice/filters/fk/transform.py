@@ -86,13 +86,13 @@ class Transform:
         power = sum(np.abs(spectrum).astype(np.float64) ** 2 for spectrum in self._spectra)
         return np.sqrt(power * (self.axes.nt / len(self._spectra))) * float(self._scale)
 
-    def filtered(self, mask: Mask, work: Work, *, keep: bool) -> Array:
-        """The gather less what `mask` picks out, or with `keep` only that."""
+    def filtered(self, masks: list[Mask], work: Work, *, keep: bool) -> Array:
+        """The gather less what each panel's mask picks out, or with `keep` only that."""
         samples = self.gather.samples
         output = np.empty_like(samples)
         untouched = np.ones(len(samples), bool)
-        columns = slice(mask.band.start - self.band.start, mask.band.stop - self.band.start)
-        for side, along in enumerate(self._panels):
+        for side, (along, mask) in enumerate(zip(self._panels, masks, strict=True)):
+            columns = slice(mask.band.start - self.band.start, mask.band.stop - self.band.start)
             untouched[along.panel.rows] = False
             rows = as_slice(along.panel.rows)
             part = output[rows]

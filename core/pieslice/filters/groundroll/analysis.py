@@ -3,28 +3,23 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from pieslice.filters.groundroll import moveout
 from pieslice.filters.groundroll.band import Band, find_band
 from pieslice.filters.groundroll.blas import one_blas_thread
-from pieslice.filters.groundroll.cone import WATER, Evidence, tile_seconds
 from pieslice.filters.groundroll.reflections import balanced
 from pieslice.filters.groundroll.separation import Separation
-from pieslice.filters.groundroll.tiles import LENGTH, Clock, scaled, to_tiles, to_traces
 from pieslice.filters.groundroll.windows import Line, windows_of
 from pieslice.filters.mutes import restore_mutes
-from pieslice.model.arrays import Array, cosine_ramp, row_chunks, safe_scale
+from pieslice.filters.shots.cone import WATER
+from pieslice.filters.shots.glance import SHORTEST_RECORD, glance_at
+from pieslice.filters.shots.tiles import LENGTH, Clock, scaled, to_tiles, to_traces
+from pieslice.model.arrays import Array, cosine_ramp, row_chunks
 from pieslice.model.data import Gather
-from pieslice.model.spread import FEWEST_TRACES
 from pieslice.model.work import Work
 
 _WINDOW = 44
 """Traces that are solved together. The time grows with the square of it, and the score hardly."""
-_SURVEYED = 192
-"""The cone and the band are found from at most so many traces."""
-_SHORTEST_RECORD = 32
-_WEAKEST = 0.1
 _NO_CONE = (
     "No ground roll was found, so the gather passes unfiltered. "
     "If it has some, give the speed of the fastest (--fastest-noise)."
@@ -82,23 +77,11 @@ def analyse(
     gather: Gather, top: float | None, cone: float | None, slowest: float | None, work: Work
 ) -> Analysis | None:
     """Find what is None, and the noise. None, with a warning, if the gather must stay as it is."""
-    placed = gather._placement
-    groups = [_sound(gather.samples, rows) for rows in gather._spread.lines]
-    if gather.samples.shape[1] < _SHORTEST_RECORD:
-        work.warn(f"Traces of fewer than {_SHORTEST_RECORD} samples pass unfiltered.")
+    if gather.samples.shape[1] < SHORTEST_RECORD:
+        work.warn(f"Traces of fewer than {SHORTEST_RECORD} samples pass unfiltered.")
         return None
-    rows = np.concatenate(groups)
-    rows = rows[:: -(-len(rows) // _SURVEYED)]
-    some = gather.samples[rows]
-    scale = float(safe_scale(np.median(np.abs(some).max(axis=1), keepdims=True)))
-    some = scaled(some, scale)
-    tile = tile_seconds(some, gather.dt)
-    if top:
-        longest = some.shape[1] * gather.dt / 2
-        tile = max(min(max(tile, 4 / top), 16 / top, longest), 16 * gather.dt)
-    clock = Clock.of(some.shape[1], gather.dt, gather.t0, tile)
-    evidence = Evidence(clock.slowed(some), clock)
-
+    placed, glance = gather._placement, glance_at(gather, top)
+    evidence, clock, rows, scale = glance.evidence, glance.evidence.clock, glance.rows, glance.scale
     source, distance = 0.0, placed.distance
     if distance is None:
         source = evidence.source(placed.x[rows])
@@ -111,7 +94,7 @@ def analyse(
         return None
 
     dx = gather._spread.dx
-    lines = [Line(rows, placed.x[rows] - source, distance[rows], dx) for rows in groups]
+    lines = [Line(rows, placed.x[rows] - source, distance[rows], dx) for rows in glance.lines]
     traces = [clock.slowed(scaled(gather.samples[line.rows], scale)) for line in lines]
     clean = (balanced(to_tiles(part, band.clean), band) for part in traces)
     # Only in dry soil are reflections slower than water, and then ground roll is far slower still.
@@ -128,15 +111,6 @@ def analyse(
     ]  # fmt: skip
     found = Found(band.top, cone, slowest or 1 / max(curves.first, 0.3 / cone), source)
     return Analysis(gather, found, clock, scale, curves, list(zip(lines, separations, strict=True)))
-
-
-def _sound(samples: Array, rows: Array) -> Array:
-    """A line's traces, less those all but dead, which would get their neighbours' events."""
-    chunks = row_chunks(len(rows), samples.shape[1])
-    level = np.concatenate([np.abs(samples[rows[at]]).mean(axis=1, dtype=float) for at in chunks])
-    usual = np.median(sliding_window_view(np.pad(level, 3, "reflect"), 7), axis=1)
-    kept = rows[level > _WEAKEST * usual]
-    return kept if len(kept) >= FEWEST_TRACES else rows
 
 
 def _separated(

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pieslice.filters.groundroll.cone import SURELY_SURFACE, Evidence
-from pieslice.filters.groundroll.tiles import BINS, smoothed
+from pieslice.filters.shots.cone import SURELY_SURFACE, Evidence
+from pieslice.filters.shots.tiles import BINS, smoothed
 from pieslice.model.arrays import Array, crossing
 
 _DECIBEL = np.log(10) / 10

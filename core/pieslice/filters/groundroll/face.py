@@ -10,7 +10,7 @@ from pieslice.filters.agc import Envelope
 from pieslice.filters.face import Face, Pictures, Scene
 from pieslice.filters.groundroll.analysis import Analysis
 from pieslice.filters.groundroll.filter import GroundRoll
-from pieslice.filters.groundroll.tiles import LENGTH, power, scaled, smoothed
+from pieslice.filters.shots.tiles import LENGTH, power, scaled, smoothed
 from pieslice.model.arrays import Array, cosine_ramp, fast_length, row_chunks
 from pieslice.model.data import Gather
 from pieslice.model.pictures import Axis, Layout, Line, Plot

@@ -1,7 +1,7 @@
 """The ground-roll filter: learn the reflections above the noise, and keep them below it.
 
-tiles.py         traces as tiles of time and frequency
-cone.py, band.py where the noise is
+../shots         traces as tiles of time and frequency, and the cone of the noise
+band.py          its frequencies
 moveout.py       flatten the reflections roughly
 reflections.py   their dips, strength and statics, from the clean band
 separation.py    part the noise from them, by the algebra of windows.py and kernels.py

@@ -10,8 +10,8 @@ from functools import cache
 
 import numpy as np
 
-from pieslice.filters.groundroll.tiles import Clock
 from pieslice.filters.groundroll.windows import Line, windows_of
+from pieslice.filters.shots.tiles import Clock
 from pieslice.model.arrays import Array, row_chunks
 from pieslice.model.work import Work
 

@@ -19,8 +19,8 @@ import numpy as np
 
 from pieslice.filters.groundroll.band import Band
 from pieslice.filters.groundroll.reflections import SMOOTH_TRACES, learn
-from pieslice.filters.groundroll.tiles import power, smoothed
 from pieslice.filters.groundroll.windows import Model, Window, sweep
+from pieslice.filters.shots.tiles import power, smoothed
 from pieslice.model.arrays import Array
 from pieslice.model.work import Work
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pieslice.filters.groundroll.tiles import power, smoothed
+from pieslice.filters.shots.tiles import power, smoothed
 from pieslice.model.arrays import LANES, Array
 from pieslice.model.work import Work
 

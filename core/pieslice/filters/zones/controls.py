@@ -2,10 +2,12 @@
 
 from bisect import bisect_left
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from pieslice.filters.zones.shapes import FAN_LIMITS, Fan, Polygon
+from pieslice.filters.zones.charts import on_spectrum
+from pieslice.filters.zones.shapes import FAN_LIMITS, SLOWEST, Fan, Polygon
 from pieslice.model.arrays import Array
 
 _MOST_STARTS = 64
@@ -35,15 +37,29 @@ def polygons_at(polygons: Sequence[Polygon], number: int) -> tuple[Polygon, ...]
     """The polygons on gather `number`: those for every gather, then its own or blended ones."""
     everywhere = tuple(polygon for polygon in polygons if polygon.gather is None)
     own = tuple(polygon for polygon in polygons if polygon.gather == number)
-    closed: dict[int, list[Array]] = {}
+    closed: dict[int, list[Polygon]] = {}
     for polygon in polygons:
         if polygon.gather is not None and len(polygon.points) >= 3:
-            closed.setdefault(polygon.gather, []).append(np.array(polygon.points))
+            closed.setdefault(polygon.gather, []).append(polygon)
     if own or not closed:
         return everywhere + own
     before, after, share = _between(sorted(closed), number)
-    shapes = _blend(closed[before], closed[after], share) if share else closed[before]
-    return everywhere + tuple(Polygon(tuple(map(tuple, shape)), gather=number) for shape in shapes)
+    if not share:
+        return everywhere + tuple(replace(polygon, gather=number) for polygon in closed[before])
+    sides = closed[before], closed[after]
+    # Polygons that were picked on different charts meet on the spectrum.
+    by_velocity = all(polygon.axes == "f-v" for side in sides for polygon in side)
+    first, second = (
+        [np.array(ring) for p in side for ring in ((p.points,) if by_velocity else on_spectrum(p))]
+        for side in sides
+    )
+    blends = (
+        shape.clip((0, SLOWEST)) if by_velocity else shape for shape in _blend(first, second, share)
+    )
+    return everywhere + tuple(
+        Polygon(tuple(map(tuple, shape)), gather=number, axes="f-v" if by_velocity else "k-f")
+        for shape in blends
+    )
 
 
 def _blend(first: list[Array], second: list[Array], share: float) -> list[Array]:

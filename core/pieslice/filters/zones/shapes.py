@@ -6,15 +6,16 @@ An event whose time grows with x lies at positive k, on the line f = V·k.
 import numbers
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
 from pieslice.model import limits
 from pieslice.model.errors import SettingError
-from pieslice.model.pictures import Outline
+from pieslice.model.pictures import Chart, Outline
 
 _FARTHEST = 1e12
+SLOWEST = 0.1
 
 
 def outline(points: Any, axes: str) -> Outline:
@@ -57,16 +58,29 @@ class Polygon:
     Parameters
     ----------
     points
-        Vertices (k, f), in cycles per metre and hertz.
+        Its vertices.
     gather
         The control gather that it was picked on, or None if it holds for every gather.
+    axes
+        With "k-f" a vertex is a wavenumber in cycles per metre, then hertz. With "f-v" it is
+        hertz, then a phase velocity in m/s: the edges are straight in the velocity image, and
+        the polygon holds for waves that leave the source, aliased or not. Where the source's
+        place is not known, it holds for both directions.
     """
 
     points: Outline
     gather: int | None = field(default=None, kw_only=True)
+    axes: Chart = field(default="k-f", kw_only=True)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "points", outline(self.points, "k then f"))
+        if self.axes not in get_args(Chart):
+            raise SettingError(f"A polygon's axes must be k-f or f-v, not {self.axes!r:.30}.")
+        object.__setattr__(self, "points", outline(self.points, self.axes.replace("-", " then ")))
+        if self.axes == "f-v" and not all(f >= 0 and v >= SLOWEST for f, v in self.points):
+            raise SettingError(
+                f"A vertex on f-v axes needs a frequency from 0 Hz, then a velocity from "
+                f"{SLOWEST:g} m/s. It holds on both sides of the source, so give no sign."
+            )
         if self.gather is not None:
             object.__setattr__(self, "gather", _gather_number(self.gather))
 

@@ -10,7 +10,7 @@ from numpy import fft
 from numpy.lib.stride_tricks import sliding_window_view
 
 from pieslice.filters.agc import Envelope
-from pieslice.filters.groundroll.tiles import HOP, Clock, power, smoothed, to_tiles
+from pieslice.filters.shots.tiles import HOP, Clock, power, smoothed, to_tiles
 from pieslice.model.arrays import Array, crossing
 
 _PERIODS = 2.1
@@ -111,8 +111,7 @@ class Evidence:
         step, rumble = self._steps(distance)
         straightness, front = self._ridge(distance)
         found = [front] if straightness > 0.6 else []
-        arrivals = self._front(distance, self._onsets(_ONSET) + self._hop)
-        fastest = max(0.85 * arrivals, WATER)
+        fastest = max(0.85 * self.arrivals(distance), WATER)
         peaks = np.flatnonzero((step[1:-1] >= step[:-2]) & (step[1:-1] > step[2:])) + 1
         edges = [
             peak
@@ -122,6 +121,10 @@ class Evidence:
         if edges:
             found.append(min(_MARGIN * _foot(np.array(edges), step, rumble), fastest))
         return max(found, default=None)
+
+    def arrivals(self, distance: Array) -> float:
+        """Offset over time, for the first arrivals at the far traces."""
+        return self._front(distance, self._onsets(_ONSET) + self._hop)
 
     def _is_steep(self, distance: Array, velocity: float) -> bool:
         """Whether the rumble behind an edge differs on traces a third of a wavelength apart.

@@ -1,0 +1,161 @@
+"""Measure slow linear noise: the ridges that it makes in the velocity image.
+
+A ridge of aliased noise repeats at other velocities. Where the energy lies in time and offset
+tells which is the true one, and leaves the first arrivals out of the image.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pieslice.filters.agc import Envelope
+from pieslice.filters.fk.phase_shift import spectra_of, stacks
+from pieslice.filters.shots.cone import WATER
+from pieslice.filters.shots.glance import Glance
+from pieslice.filters.shots.tiles import power, scaled, smoothed
+from pieslice.model.arrays import Array, cosine_ramp
+from pieslice.model.data import Gather
+from pieslice.model.spread import FEWEST_TRACES
+from pieslice.model.work import Work
+
+_SLOW = 1900.0
+"""m/s. Reflections are seldom slower than this, even at far offsets."""
+_PHASE_OVER_GROUP = 1.25
+"""Crests of ground roll run about so much faster than its energy."""
+_TRIALS = 400
+_MOST_TRACES = 256
+_LEAST_SHARE = 0.1
+"""With no cone, ridges must hold so much of the energy."""
+
+
+@dataclass(frozen=True, eq=False)
+class Ridges:
+    """Points on the ridges of the noise."""
+
+    f: Array
+    velocity: Array
+    """Positive for waves whose time grows with x."""
+    weight: Array
+    group: float = np.inf
+    """The speed at which most of the energy travels, if that is known."""
+
+    def quantile(self, values: Array, share: float) -> float:
+        """The value that so great a share of the weight lies below."""
+        return float(np.quantile(values, share, weights=self.weight, method="inverted_cdf"))
+
+    def share(self, chosen: Array) -> float:
+        """The share of the weight that some points have."""
+        return float(self.weight[chosen].sum() / self.weight.sum())
+
+
+@dataclass(frozen=True)
+class Cone:
+    """The noise of a shot, in time and offset."""
+
+    source: float
+    """Its apex, along the spread."""
+    distance: Array
+    edge: float
+    """The speed of its front, in m/s."""
+    arrivals: float
+    """That of the first arrivals; infinite if none can be seen ahead of the cone."""
+
+
+def cone_of(gather: Gather, glance: Glance) -> Cone | None:
+    """The cone at the source that the headers give, or else wherever there is one."""
+    placed, evidence, rows = gather._placement, glance.evidence, glance.rows
+    source, distance = 0.0, placed.distance
+    if distance is None or not (edge := evidence.velocity(distance[rows])):
+        source = evidence.source(placed.x[rows])
+        distance = np.abs(placed.x - source)
+        if not (edge := evidence.velocity(distance[rows])):
+            return None
+    arrivals = evidence.arrivals(distance[rows])
+    return Cone(source, distance, edge, arrivals if arrivals > 1.25 * edge else np.inf)
+
+
+def in_cone(gather: Gather, glance: Glance, cone: Cone, work: Work) -> Ridges | None:
+    """The ridges of what lies behind a cone's edge."""
+    x, dx = gather._placement.x - cone.source, gather._spread.dx
+    tiles_f = glance.evidence.clock.frequencies
+    group, spectrum = _energy(glance, cone.distance[glance.rows], cone.edge)
+    slownesses = np.linspace(0.5 / cone.edge, 2 * group.max(), _TRIALS)
+    t = gather.t0 + gather.dt * np.arange(gather.samples.shape[1], dtype=np.float32)
+    found = []
+    for rows in _sides(glance, x):
+        distance = cone.distance[rows]
+        behind = cosine_ramp(2 * tiles_f[1] * (t - distance[:, None] / cone.edge) + 0.8)
+        samples = scaled(gather.samples[rows], glance.scale) * behind.astype(np.float32)
+        f, spectra = spectra_of(samples, gather.dt, 0.5 * tiles_f[1], 0.5 * tiles_f[-1])
+        image = smoothed(stacks(spectra, distance, f, slownesses, work) ** 2, 1)
+        # Reflections are all but flat, so their aliases lie near whole cycles in a trace.
+        cycles = np.outer(f * dx, slownesses)
+        near = dx * f[:, None] / max(3 * cone.edge, WATER) + 0.5 / len(rows)
+        image[(cycles > 0.5) & (np.abs(cycles - np.rint(cycles)) < near)] *= 0.2
+        likely = np.log(slownesses * _PHASE_OVER_GROUP / np.interp(f, tiles_f, group)[:, None])
+        best = (image * np.exp(-0.5 * (likely / 0.6) ** 2)).argmax(axis=1)
+        # Noise too scattered to stand above chance still has its band, and roughly its speed.
+        weight = _above_chance(image[np.arange(len(f)), best], len(rows)) + 1e-3
+        weight *= np.interp(f, tiles_f, spectrum) * len(rows)
+        found.append((f, np.sign(x[rows].sum()) / slownesses[best], weight))
+    return _joined(found, 1 / np.average(group, weights=spectrum)) if found else None
+
+
+def _energy(glance: Glance, distance: Array, edge: float) -> tuple[Array, Array]:
+    """For each frequency of a tile, the slowness of the cone's energy, and how much there is."""
+    evidence = glance.evidence
+    speed, counts = evidence.speeds(distance)
+    inside = counts & (speed < edge) & (distance > 0.15 * distance.max())[:, None]
+    loud = evidence.loudness * inside * (evidence.rumble + 0.1)
+    loud /= loud.max(axis=1, keepdims=True) + 1e-30
+    energy = (evidence.spectra * loud**2)[:, inside].astype(float) + 1e-30
+    if not inside.any():
+        return np.full(len(energy), 1 / edge), np.ones(len(energy))
+    order = np.argsort(-speed[inside])
+    sums = np.cumsum(energy[:, order] ** 2, axis=1)
+    middle = 1 / speed[inside][order][(sums >= 0.5 * sums[:, -1:]).argmax(axis=1)]
+    spectrum = energy.sum(axis=1)
+    usual = np.exp(np.average(np.log(middle), weights=spectrum))
+    return middle.clip(usual / 1.5, usual * 1.5), spectrum / spectrum.max()
+
+
+def anywhere(gather: Gather, glance: Glance, work: Work) -> Ridges | None:
+    """The ridges of noise that comes from no shot. Nothing tells its aliases apart."""
+    x, dx = gather._placement.x, gather._spread.dx
+    k, found, total = np.linspace(-0.5, 0.5, _TRIALS) / dx, [], 0.0
+    for rows in _sides(glance, x):
+        samples = scaled(gather.samples[rows], glance.scale)
+        samples /= Envelope.of(samples, samples.shape[1] / 4).values()
+        f, spectra = spectra_of(samples, gather.dt, 0, 2 * _SLOW / dx)
+        waves = np.exp(2j * np.pi * np.outer(x[rows], k)).astype(np.complex64)
+        energy = smoothed(power(spectra).sum(axis=0), 1.5)
+        image = smoothed(power(spectra.T @ waves), 1.5) / (len(rows) * energy[:, None] + 1e-30)
+        # Within a cycle over the whole spread, no dip can be measured.
+        image *= (f[:, None] < _SLOW * np.abs(k)) & (np.abs(k) > 1.5 / np.ptp(x[rows]))
+        work.check()
+        for half in (slice(0, _TRIALS // 2), slice(_TRIALS // 2, None)):
+            best = k[half][image[:, half].argmax(axis=1)]
+            weight = _above_chance(image[:, half].max(axis=1), len(rows)) * energy
+            found.append((f[1:], f[1:] / best[1:], weight[1:]))
+        total += energy.sum()
+    if not found:
+        return None
+    ridges = _joined(found, np.inf)
+    return ridges if ridges.weight.sum() > _LEAST_SHARE * total else None
+
+
+def _joined(parts: list[tuple[Array, Array, Array]], group: float) -> Ridges:
+    f, velocity, weight = map(np.concatenate, zip(*parts, strict=True))
+    return Ridges(f, velocity, weight, group)
+
+
+def _sides(glance: Glance, x: Array) -> list[Array]:
+    """The traces on each side of x = 0, from the line that has the nearest."""
+    rows = min(glance.lines, key=lambda rows: np.abs(x[rows]).min())
+    sides = rows[x[rows] < 0][::-1], rows[x[rows] >= 0]
+    return [side[:_MOST_TRACES] for side in sides if len(side) >= max(FEWEST_TRACES, len(rows) / 8)]
+
+
+def _above_chance(share: Array, traces: int) -> Array:
+    """What is left of the share of a stack's power, past the best that noise would give."""
+    return np.maximum(share - min(4.5 / traces, 0.7), 0)

@@ -1,0 +1,74 @@
+"""The velocity image of a gather: frequency against phase velocity."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pieslice.filters.fk.phase_shift import spectra_of, stacks
+from pieslice.filters.fk.ridges import Cone, cone_of
+from pieslice.filters.shots.glance import SHORTEST_RECORD, glance_at
+from pieslice.model.arrays import Array, rounded
+from pieslice.model.data import Gather
+from pieslice.model.errors import SettingError
+from pieslice.model.spread import FEWEST_TRACES
+from pieslice.model.work import Work
+
+_VELOCITIES, _MOST_VELOCITIES = 600, 20_000
+_PAST_THE_CONE = 5
+"""The velocities go on to so many times the cone's edge."""
+_WITH_NO_CONE = 6000.0
+
+
+@dataclass(frozen=True, eq=False)
+class VelocityImage:
+    """How well normalised traces stack along each phase velocity: velocities × frequencies."""
+
+    v: Array
+    """Metres per second, away from the source."""
+    f: Array
+    """Hertz."""
+    amplitude: Array
+    """From 0 to 1, which is where all traces are in phase."""
+
+
+def cone_in(gather: Gather) -> Cone | None:
+    """The cone of any gather that has panels."""
+    enough = gather.samples.shape[1] >= SHORTEST_RECORD
+    return cone_of(gather, glance_at(gather)) if enough else None
+
+
+def velocities_for(cone: Cone | None, dx: float, top: float) -> Array:
+    """Even velocities that hold the noise, of a gather whose spectrum ends at `top` hertz."""
+    fastest = _PAST_THE_CONE * cone.edge if cone else min(_WITH_NO_CONE, 20 * top * dx)
+    return np.linspace(0, rounded(fastest, 1), _VELOCITIES + 1)[1:]
+
+
+def checked(velocities: ArrayLike) -> Array:
+    """Velocities that a user gave."""
+    v = np.asarray(velocities)
+    usable = v.dtype.kind in "fiu" and v.ndim == 1 and 0 < len(v) <= _MOST_VELOCITIES
+    if not (usable and ((v > 0) & (v < np.inf)).all()):
+        raise SettingError(
+            f"velocities must be a list of 1 to {_MOST_VELOCITIES:,} numbers above zero, in m/s."
+        )
+    return v.astype(float)
+
+
+def image_of(
+    gather: Gather, cone: Cone | None, band: tuple[float, float], v: Array, work: Work
+) -> VelocityImage:
+    """The RMS over both sides of the source; where that is not known, over both directions."""
+    placed = gather._placement
+    x, from_source = placed.x - (cone.source if cone else 0), cone or placed.distance is not None
+    total, count = np.float32(0), 0
+    for line in gather._spread.lines:
+        f, spectra = spectra_of(gather.samples[line], gather.dt, *band)
+        sides = [(x[line] * way >= 0, way) for way in (1, -1)]
+        if not from_source or max(side.sum() for side, _ in sides) < FEWEST_TRACES:
+            sides = [(np.ones(len(line), bool), way) for way in (1, -1)]
+        for side, way in sides:
+            if (traces := int(side.sum())) >= FEWEST_TRACES:
+                stacked = stacks(spectra[side], x[line][side], f, way / v, work)
+                total, count = total + traces * stacked**2, count + traces
+    return VelocityImage(v, f, np.sqrt(np.transpose(total) / count).clip(max=1))

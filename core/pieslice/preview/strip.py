@@ -1,0 +1,31 @@
+"""How much a chain removes from each gather of a line."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from pieslice.filters import chain
+from pieslice.filters.base import Filter
+from pieslice.geometry.survey import Survey
+from pieslice.model.work import Work
+from pieslice.preview import quality
+
+MOST_GATHERS = 2000
+"""A longer line is sampled evenly. The strip has no more pixels than this."""
+
+
+def in_turn(count: int) -> list[int]:
+    """Places along a line, so ordered that the first few are a fair sample of it."""
+    places = np.unique(np.linspace(0, count - 1, min(count, MOST_GATHERS)).round().astype(int))
+    turns = np.arange(len(places))
+    coarseness = np.where((turns == 0) | (turns == turns[-1]), len(turns), turns & -turns)
+    return places[np.argsort(-coarseness, kind="stable")].tolist()
+
+
+def removed_from(survey: Survey, index: int, filters: Sequence[Filter], work: Work) -> float:
+    """What the preview of that gather gives as `Frame.removed`."""
+    gather = chain.prepared(survey.gather(index), survey.reader.reading.bad_values, work)
+    before, after = (
+        part.samples[gather.live] for part in (gather, chain.through(filters, gather, work))
+    )
+    return quality.removed_share(chain.difference(before, after), quality.energies(before))
