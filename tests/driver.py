@@ -59,7 +59,7 @@ class Driver:
 
     @property
     def banner(self):
-        return self.window.banner.label.text()
+        return "\n".join(self.window.banner.messages)
 
     def wait_for(self, condition):
         deadline = time.monotonic() + 120  # Only ever reached by a hang.

@@ -20,6 +20,12 @@ def tutorial(user):
     user.settle()
     yield "polygon"
     user.command("clear_all", "Clear")
+    user.setting("symmetric").control.click()
+    user.press("V")
+    user.click(user.spectrum, (1, 1400), (14, 760), (26, 560), (45, 500), (45, 270), (1, 220))
+    yield "velocity"
+    user.press("V")
+    user.command("clear_all", "Clear")
     user.window.opening.open_example("aliased-shots")
     user.settle()
     yield "ground-roll"
@@ -37,7 +43,7 @@ def draw(folder):
     user = Driver()
     for name in tutorial(user):
         user.window.status.readout.setText("")
-        user.wait_for(lambda: not user.window.filtering.isVisible())
+        user.wait_for(lambda: user.window.strip.complete and not user.window.filtering.isVisible())
         path = folder / f"{name}.png"
         assert user.window.grab().save(str(path))
         yield path

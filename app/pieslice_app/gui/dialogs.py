@@ -6,11 +6,14 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import (
     QDialog,
+    QDialogButtonBox,
     QFileDialog,
     QInputDialog,
     QLabel,
     QMessageBox,
     QPushButton,
+    QTextBrowser,
+    QVBoxLayout,
     QWidget,
 )
 
@@ -85,3 +88,17 @@ def _chosen(dialog: QFileDialog) -> list[Path]:
     if paths:
         Preferences().folder = paths[0].parent
     return paths
+
+
+def show_page(parent: QWidget, title: str, page: str, width: int, height: int) -> None:
+    """Show some HTML until it is closed."""
+    dialog, text = QDialog(parent), QTextBrowser()
+    dialog.setWindowTitle(title)
+    text.setHtml(page)
+    buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+    buttons.rejected.connect(dialog.reject)
+    column = QVBoxLayout(dialog)
+    column.addWidget(text)
+    column.addWidget(buttons)
+    dialog.resize(width, min(height, parent.screen().availableGeometry().height() - 60))
+    run(dialog)

@@ -1,10 +1,10 @@
 """The window's state, with its undo stack. It needs no widget: widgets show it and edit it."""
 
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from PySide6.QtCore import QObject, Signal
 
@@ -25,6 +25,8 @@ _UNDO_STEPS = 500
 class _State:
     recipe: Recipe
     current: int
+    origin: Literal["default", "suggested", "example", "user"] = "user"
+    """Who chose the filters. Only the user's are kept for the next file."""
 
 
 class Document(QObject):
@@ -43,11 +45,10 @@ class Document(QObject):
         self.view = View()
         self.window: Window | None = None
         self.saved = Saved()
-        self._state = _State(Recipe([FIRST["gathers"]]), 0)
+        self._state = _State(Recipe([FIRST["gathers"]]), 0, "default")
         self._undo: deque[_State] = deque(maxlen=_UNDO_STEPS)
         self._redo: list[_State] = []
         self._gesture_start: _State | None = None
-        self._untouched: Recipe | None = self._state.recipe
 
     # What there is
 
@@ -118,15 +119,24 @@ class Document(QObject):
         """Whether a drag, or the typing of a number, is under way."""
         return self._gesture_start is not None
 
+    @property
+    def wants_opening(self) -> bool:
+        """Whether the filter is a default that nobody has touched."""
+        return self._state.origin == "default" and not self.in_gesture
+
     # The survey and the view
 
     def open(self, survey: Survey, filters: tuple[Filter, ...] = ()) -> None:
-        """Show another survey. Unless `filters` are given, those that suit it stay."""
-        kept = [] if self.recipe == self._untouched else self.recipe.filters
-        suited = filters or [step for step in kept if survey.kind in about(step).kinds]
-        recipe = Recipe(suited or [FIRST[survey.kind]], survey.reader.reading)
-        self._untouched = None if suited and (not filters or picks_in(filters)) else recipe
-        self._state, self._gesture_start = _State(recipe, 0), None
+        """Show another survey. Unless `filters` are given, the user's stay if they suit it."""
+        # What was tried on an example is no guide to a real file, but picks are never dropped.
+        on_file = self.survey is None or self.survey.source.paths[0].is_absolute()
+        own = self._state.origin == "user" and (on_file or picks_in(self.recipe.filters))
+        kept = [step for step in self.recipe.filters if own and survey.kind in about(step).kinds]
+        recipe = Recipe(filters or kept or [FIRST[survey.kind]], survey.reader.reading)
+        self._state = _State(recipe, 0, "user" if filters or kept else "default")
+        if filters and not (picks_in(filters) or survey.source.paths[0].is_absolute()):
+            self._state = replace(self._state, origin="example")
+        self._gesture_start = None
         self._undo.clear()
         self._redo.clear()
         self.survey = None
@@ -135,6 +145,9 @@ class Document(QObject):
     def reopen(self, survey: Survey) -> None:
         """Take a new understanding of the same file, and keep the view if it still makes sense."""
         same_kind = self.survey is not None and self.survey.kind == survey.kind
+        reread = self.survey is not None and self.survey.reader.reading != survey.reader.reading
+        if reread and self._state.origin == "suggested":
+            self._state = replace(self._state, origin="default")
         self.survey, self.window = survey, None
         if not same_kind:
             self.view = View() if survey.kind == "gathers" else View("inline", survey.shape[0] // 2)
@@ -174,6 +187,13 @@ class Document(QObject):
     def edit(self, **values: Any) -> None:
         """Change the current filter's settings. A bad one raises, and nothing changes."""
         self.set_step(self.face.edited(values))
+
+    def adopt(self, opening: Mapping[str, Any]) -> None:
+        """Start from these settings. It is no edit, so there is nothing to undo."""
+        if self.wants_opening:
+            recipe = replace(self.recipe, filters=[self.face.edited(opening)])
+            self._state = _State(recipe, 0, "suggested")
+            self.changed.emit()
 
     def set_picks(self, picks: Picks) -> None:
         """Change its picks."""
@@ -216,7 +236,7 @@ class Document(QObject):
             self.changed.emit()
 
     def _commit(self, state: _State) -> None:
-        if state == self._state:
+        if (state.recipe, state.current) == (self.recipe, self.current):
             return
         if not self.in_gesture:
             self._remember(self._state)

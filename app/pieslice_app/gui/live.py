@@ -23,6 +23,8 @@ class LivePreview(QObject):
     shown = Signal(object)
     """A frame is on the screen."""
     failed = Signal(object)
+    adopted = Signal(object)
+    """The document took the settings that its filter proposed. These are their warnings."""
 
     def __init__(self, document: Document, workspace: Workspace, parent: QObject) -> None:
         super().__init__(parent)
@@ -30,7 +32,7 @@ class LivePreview(QObject):
         self._previewer = Previewer()
         self.worker = Worker("pieslice-preview", self)
         self.threads = cores()
-        self.leakage = self.amplitudes = False
+        self.leakage = self.amplitudes = self.by_velocity = False
         self.request: Request | None = None
         self._early: Frame | None = None
         self._patience = QTimer(self, singleShot=True, interval=_INPUT_ALONE_AFTER_MS)
@@ -56,6 +58,8 @@ class LivePreview(QObject):
             document.window,
             self.leakage,
             self.amplitudes,
+            self.by_velocity,
+            document.wants_opening,
         )
         if request == before:
             return
@@ -77,7 +81,10 @@ class LivePreview(QObject):
         """Show a new gather's input on its own only if its output keeps us waiting."""
         self._early, on_screen = frame, self._workspace.frame
         if on_screen is None or on_screen.input is not frame.input:
-            self._patience.start()
+            if not self._patience.isActive():
+                self._patience.start()
+        elif on_screen.output is None and frame.pictures.plots:
+            self._show_input_alone()
 
     def _show_input_alone(self) -> None:
         if self._early:
@@ -85,6 +92,12 @@ class LivePreview(QObject):
             self._show(self._early, final=False)
 
     def _show(self, frame: Frame, *, final: bool = True) -> None:
+        if frame.opening is not None:
+            if frame.request == self.request:
+                self._workspace.forget_focus()
+                self._document.adopt(frame.opening)
+                self.adopted.emit(frame.warnings)
+            return
         self._patience.stop()
         if final:
             self._early = None

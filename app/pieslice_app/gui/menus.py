@@ -14,6 +14,8 @@ from pieslice_app.gui.theme import icon
 _Style = Qt.ToolButtonStyle
 # Where the toolbar is short of room, these lose their words, in this order.
 _TERSE = (("undo", "redo"), ("open", "export"), ("suggest", "ruler"), ("fan", "polygon", "protect"))
+_NAVIGATOR = 58
+"""Its room, in digits."""
 # On macOS Qt would guess from the words, and move "Settings" to the application menu.
 _ROLES = {"quit": QAction.MenuRole.QuitRole, "about": QAction.MenuRole.AboutRole}
 
@@ -59,7 +61,7 @@ class Toolbar(QToolBar):
 
     def __init__(self, actions: Mapping[str, QAction], navigator: QWidget) -> None:
         super().__init__("Tools")
-        self._actions = actions
+        self._actions, self._navigator = actions, navigator
         self.setMovable(False)
         self.setIconSize(QSize(18, 18))
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
@@ -86,5 +88,7 @@ class Toolbar(QToolBar):
                             if number < terse
                             else _Style.ToolButtonTextBesideIcon
                         )
-            if self.sizeHint().width() <= self.width():
+            # The navigator's label changes from gather to gather, and must move no button.
+            others = self.sizeHint().width() - self._navigator.sizeHint().width()
+            if others + _NAVIGATOR * self.fontMetrics().horizontalAdvance("0") <= self.width():
                 return

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QVBoxLayout, QWidget
 
 from pieslice import Filter, PiesliceError, Reading
 from pieslice.examples import EXAMPLES
-from pieslice.geometry.summary import spacing_text
+from pieslice.geometry.summary import spacing_text, survey_lines
 from pieslice.model.errors import CancelledError, NoSpacingError
 from pieslice.preview.request import Frame
 from pieslice_app import log
@@ -28,6 +28,7 @@ from pieslice_app.gui.panels.headers import HeadersDialog
 from pieslice_app.gui.panels.navigator import Navigator
 from pieslice_app.gui.panels.side import SidePanel
 from pieslice_app.gui.panels.status import StatusBar
+from pieslice_app.gui.panels.strip import Strip
 from pieslice_app.gui.panes.workspace import Workspace
 from pieslice_app.gui.preferences import Preferences
 from pieslice_app.gui.recovery import Recovery
@@ -67,6 +68,9 @@ class Window(QMainWindow):
             Picking(context),
             Exporting(context),
         )
+        self.strip = Strip(
+            self.document, [part.worker for part in (self.opening, self.preview, self.exporting)]
+        )
         self.recovery = Recovery(self.document, self)
         self.commands = menus.make_actions(self, self.run)
         self.side = SidePanel(self.document, self.workspace.display)
@@ -91,6 +95,8 @@ class Window(QMainWindow):
         right = QVBoxLayout()
         right.addWidget(self.banner)
         right.addWidget(self.workspace, 1)
+        right.addWidget(self.strip)
+        right.setSpacing(2)
         centre = QWidget()
         self.setCentralWidget(centre)
         row = QHBoxLayout(centre)
@@ -131,6 +137,10 @@ class Window(QMainWindow):
         self.preview.failed.connect(self.report)
         self.recovery.worker.failed.connect(self.report)
         self.workspace.pointed.connect(self.status.readout.setText)
+        self.strip.pointed.connect(self.status.readout.setText)
+        self.preview.adopted.connect(self.picking.tell_of_suggestion)
+        self.banner.filter_asked.connect(self.side.chain.switch_to)
+        self.workspace.plots[0].offer(self.commands["velocity"])
         self.side.display_changed.connect(self.viewing.set_display)
         self.side.headers.clicked.connect(self.commands["headers"].trigger)
         self.status.watch("Indexing", self.opening.worker)
@@ -140,7 +150,13 @@ class Window(QMainWindow):
 
     def _make_handlers(self) -> dict[str, Callable[[], object]]:
         document, picking, exporting = self.document, self.picking, self.exporting
-        switches = ("flip", "leakage", "amplitudes", *(f"show_{part}" for part in PARTS))
+        switches = (
+            "flip",
+            "velocity",
+            "leakage",
+            "amplitudes",
+            *(f"show_{part}" for part in PARTS),
+        )
         return {
             **dict.fromkeys(switches, self.viewing.follow_switches),
             **{tool: partial(picking.use, tool) for tool in ("fan", "polygon", "protect")},
@@ -225,6 +241,7 @@ class Window(QMainWindow):
             "": True,
             "data": document.survey is not None,
             "picks": bool(picks and document.survey),
+            "velocity": "velocity" in document.face.shows,
             "steering": document.face.steering is not None,
             "undo": document.can_undo,
             "redo": document.can_redo,
@@ -264,6 +281,7 @@ class Window(QMainWindow):
             self.setWindowTitle(
                 f"{EXAMPLES.get(name, name).replace('[*]', '[*][*]')}[*] – Pieslice"
             )
+            self.banner.set_standing("     ".join(map(": ".join, survey_lines(survey))))
             if name == "land-line" and not self.preferences.recent:
                 self.banner.tell("welcome", "note", _WELCOME)
 
@@ -322,7 +340,7 @@ class Window(QMainWindow):
 
     def shut_down(self, *, keep_picks: bool = False) -> None:
         """End every thread. With `keep_picks`, unsaved ones are offered at the next start."""
-        for part in (self.opening, self.preview, self.picking, self.exporting):
+        for part in (self.opening, self.preview, self.picking, self.exporting, self.strip):
             part.worker.close()
         if self.headers:
             self.headers.map.worker.close()

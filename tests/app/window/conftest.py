@@ -5,6 +5,7 @@ import pytest
 
 import files
 from driver import Driver
+from pieslice import FK
 from waves import faulted, shot
 
 X = 20 + 5.0 * np.arange(48)
@@ -45,4 +46,9 @@ def cube(here):
 
 @pytest.fixture
 def user(start, line):
-    return start(line)
+    """At the default fan, with all of the spectrum in view."""
+    driver = start(line)
+    driver.window.opening.open([line], filters=[FK()])
+    driver.settle()
+    driver.press("Ctrl+0")
+    return driver

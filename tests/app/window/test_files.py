@@ -32,7 +32,7 @@ def pick(user):
 def test_files_open_by_dialog_drop_and_recent_list(start, line, cube):
     user = start()
     user.press("Ctrl+O", line)
-    assert user.document.step == FK()
+    assert user.document.step.v1 < 380 < user.document.step.v2 != 1200
     user.drop(cube)
     assert user.document.survey.kind == "cube"
     user.window.recent.aboutToShow.emit()
@@ -54,7 +54,7 @@ def test_with_no_spacing_the_gather_is_shown_and_the_spacing_asked_for(start, he
     assert user.panes.input.image.picture and user.frame.output is None
     assert "Trace spacing" in user.banner
     user.enter(user.window.side.reading.editors["dx"], "2,5")
-    assert user.frame.output is not None and not user.banner
+    assert user.frame.output is not None and "Trace spacing" not in user.banner
     assert user.window.status.spacing.text() == "Spacing 2.5 m, typed"
     user.drop(line)
     assert user.window.status.spacing.text() == "Spacing 5 m, from coordinates"

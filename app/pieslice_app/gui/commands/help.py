@@ -3,7 +3,7 @@
 from html import escape
 
 from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QTextBrowser, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from pieslice import __version__
 from pieslice_app.gui import dialogs
@@ -32,7 +32,7 @@ def shortcuts_page() -> str:
 
 def show_shortcuts(parent: QWidget) -> None:
     """List the shortcuts."""
-    _show(parent, "Keys and mouse", shortcuts_page(), 700, 600)
+    dialogs.show_page(parent, "Keys and mouse", shortcuts_page(), 700, 600)
 
 
 def show_about(parent: QWidget) -> None:
@@ -43,17 +43,4 @@ def show_about(parent: QWidget) -> None:
         "SciPy and Numba.</p>"
         f"<p>Preferences and the error log are in {escape(str(home()))}.</p>"
     )
-    _show(parent, "About Pieslice", page, 440, 250)
-
-
-def _show(parent: QWidget, title: str, page: str, width: int, height: int) -> None:
-    dialog, text = QDialog(parent), QTextBrowser()
-    dialog.setWindowTitle(title)
-    text.setHtml(page)
-    buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
-    buttons.rejected.connect(dialog.reject)
-    column = QVBoxLayout(dialog)
-    column.addWidget(text)
-    column.addWidget(buttons)
-    dialog.resize(width, min(height, parent.screen().availableGeometry().height() - 60))
-    dialogs.run(dialog)
+    dialogs.show_page(parent, "About Pieslice", page, 440, 250)

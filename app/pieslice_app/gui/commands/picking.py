@@ -1,5 +1,6 @@
 """Commands that choose, clear, load and save the zone."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -32,6 +33,7 @@ class Picking(QObject):
         self.worker = Worker("pieslice-suggest", self)
         self.worker.done.connect(self._suggested)
         self.worker.failed.connect(context.report)
+        self._document.changed.connect(self._drop_stale_advice)
 
     @property
     def _picks(self) -> Picks:
@@ -72,13 +74,21 @@ class Picking(QObject):
         if (request.survey, request.view) != (document.survey, document.view) or not document.picks:
             return
         if found is None:
-            self._context.banner.tell(
-                "command", "note", *warnings or ["No slow linear noise was found here."]
-            )
+            self.tell_of_suggestion(())
+            self.tell_of_suggestion(warnings or ["No slow linear noise was found here."])
             return
         self._tools.protecting = False
+        self._context.workspace.forget_focus()
         document.edit(**found)
-        self._context.banner.tell("command", "note", *warnings)
+        self.tell_of_suggestion(warnings)
+
+    def tell_of_suggestion(self, warnings: Sequence[str]) -> None:
+        """Show what was noticed as a fan was proposed."""
+        self._context.banner.tell("suggestion", "note", *warnings)
+
+    def _drop_stale_advice(self) -> None:
+        if not self._document.picks:
+            self.tell_of_suggestion(())
 
     def rulers_to_fan(self) -> None:
         """Make the fan run between the two rulers' velocities."""
@@ -95,7 +105,7 @@ class Picking(QObject):
     def fan_to_polygon(self) -> None:
         """Replace this gather's polygons by the outline of the fan."""
         face, picks, spectrum = self._document.face, self._picks, self._tools.spectrum
-        outlines = face.zone(spectrum) if spectrum and picks.mode == "fan" else ()
+        outlines = face.zone(replace(spectrum, role="")) if spectrum and picks.mode == "fan" else ()
         if not outlines:
             self._context.say("There is no fan within the spectrum to turn into a polygon.")
             return
@@ -172,5 +182,6 @@ class Picking(QObject):
 
 def _suggestion(request: Request, work: Work) -> tuple[Request, dict[str, Any] | None, list[str]]:
     gather = Previewer().line(request, Work(work.threads, work.stop))
-    found = face_of(request.filters[request.current]).suggestion(gather, work) if gather else None
+    face, shot = face_of(request.filters[request.current]), request.survey.kind == "gathers"
+    found = face.suggestion(gather, work, shot=shot) if gather else None
     return request, found, work.warnings

@@ -65,10 +65,13 @@ MENUS: dict[str, list[Command | str | None]] = {
         None,
         _switch("flip", "&Flip output to input", "X",
                 "Show the input in the output's pane, and back"),
+        Command("velocity", "&Velocity", "V",
+                "Show the spectrum as frequency against phase velocity", "velocity", True),
         _switch("leakage", "&Leakage overlay", "L",
                 "Mark in red where signal is in the difference"),
         _switch("amplitudes", "&Amplitude spectra", "A", "Compare the spectra before and after"),
-        Command("reset_zoom", "Reset &zoom", "Ctrl+0", "Show everything in every pane"),
+        Command("reset_zoom", "Reset &zoom", "Ctrl+0",
+                "Undo the zoom; again, show the whole spectrum"),
         None,
         _switch("show_input", "&Input", "Ctrl+1", "Show or hide the input"),
         _switch("show_output", "&Output", "Ctrl+2", "Show or hide the output"),
@@ -127,8 +130,6 @@ TOOLBAR = (
     "open",
     "export",
     None,
-    "navigator",
-    None,
     "fan",
     "polygon",
     "protect",
@@ -138,6 +139,8 @@ TOOLBAR = (
     None,
     "undo",
     "redo",
+    None,
+    "navigator",
 )
 
 MOUSE = {
@@ -147,5 +150,6 @@ MOUSE = {
     "Right-click": "Remove a corner, a ruler or the window",
     "Drag elsewhere": "Pan",
     "Wheel, or right-drag": "Zoom; over an axis, only that axis",
-    "Double-click": "Reset the zoom",
+    "Double-click": "Reset the zoom; again, show the whole spectrum",
+    "Click on the strip below": "Go to that gather",
 }

@@ -30,6 +30,7 @@ class Viewing:
         self._workspace.hidden = {part for part in PARTS if f"show_{part}" not in ticked}
         self._side.setVisible("show_settings" in ticked)
         preview.leakage, preview.amplitudes = "leakage" in ticked, "amplitudes" in ticked
+        preview.by_velocity = "velocity" in ticked
         self._workspace.redraw()
         preview.update()
 

@@ -1,26 +1,32 @@
-"""Trouble that needs no decision, and news, in a strip above the panes."""
+"""News, and trouble that needs no decision, above the panes. Its height never changes."""
 
 import re
 from collections.abc import Sequence
 from typing import Literal
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QPalette
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QColor, QPalette, QResizeEvent
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QSizePolicy
 
+from pieslice.filters.base import about
+from pieslice.filters.registry import FILTERS
 from pieslice.model.work import kind_of
+from pieslice_app.gui import dialogs
 from pieslice_app.gui.panels.widgets import PlainLabel, icon_button, plain_tip
 from pieslice_app.gui.theme import Colours
 
 Level = Literal["error", "warning", "note"]
 _ORDER: tuple[Level, ...] = ("error", "note", "warning")
 """A note answers what the user just did, so a file's standing warnings must not hide it."""
-_LINES = 3
+_LINES = 2
+_GRAVE = re.compile(r"unfiltered|unchanged|wholly outside|cut short|--")
+"""Warnings that data was left alone, or that name a remedy, stand before the others."""
+_COMMAND = re.compile(rf"\bpieslice ({'|'.join(FILTERS)})\b")
 # The library's messages name flags. Here the remedy is a control.
 _CONTROLS = {
     "dx": "Trace spacing, under Geometry", "dy": "Inline spacing",
     "dt-ms": "Sample interval, in Headers",
-    "gather-key": "Gather key, under Geometry", "positions": "Positions from, in Headers:",
+    "gather-key": "Gather key, under Geometry:", "positions": "Positions from, in Headers:",
     "kind": "Kind, in Headers:", "unit": "Header unit, in Headers:", "memory": "Memory, in Headers",
     "bad-values": "Bad values, in Headers:", "transform": "Transform, under Spectrum:",
     "dip": "Dip limit", "along": "Along, under Cube", "wrap-aliased": "Wrap aliased",
@@ -37,38 +43,52 @@ _CONTROLS = {
 def in_window_words(text: str) -> str:
     """A message with each flag replaced by the control that does its job."""
     text = re.sub(r"(?<![\w-])--([a-z-]+)", lambda found: _CONTROLS.get(found[1], found[0]), text)
-    return text.replace(":)", ")")
+    text = _COMMAND.sub(lambda found: f"the {about(FILTERS[found[1]]).title} filter", text)
+    return re.sub(r":([).,])", r"\1", text)
 
 
 class Banner(QFrame):
-    """Each topic has its own messages, which replace that topic's earlier ones."""
+    """Shows the most important message. A topic's messages replace its earlier ones."""
+
+    filter_asked = Signal(object)
+    """The user took up the kind of filter that a message names."""
 
     def __init__(self, colours: Colours) -> None:
         super().__init__()
         self._colours = colours
         self._topics: dict[str, tuple[Level, Sequence[str]]] = {}
         self._dismissed: set[str] = set()
-        self.label = PlainLabel()
+        self._offered = self._standing = ""
+        self.messages: list[str] = []
+        """All that there is to tell, the most important first."""
+        self.label, self.switch, self.more = PlainLabel(), QPushButton(), QPushButton()
         self.label.setWordWrap(True)
         self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.close_button = icon_button("close", "Dismiss", 12)
         self.close_button.clicked.connect(self.dismiss)
+        self.switch.clicked.connect(lambda: self.filter_asked.emit(FILTERS[self._offered]))
+        self.more.clicked.connect(self._list_all)
+        self.more.setToolTip("Read all the notes")
         row = QHBoxLayout(self)
-        row.setContentsMargins(8, 3, 2, 3)
+        row.setContentsMargins(8, 1, 2, 1)
         row.addWidget(self.label, 1)
-        row.addWidget(self.close_button, 0, Qt.AlignmentFlag.AlignTop)
+        for button in (self.switch, self.more, self.close_button):
+            button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+            row.addWidget(button)
         self.setAutoFillBackground(True)
-        self.hide()
+        self.setFixedHeight(_LINES * self.fontMetrics().lineSpacing() + 6)
+        self._refresh()
 
     def tell(self, topic: str, level: Level, *messages: str) -> None:
         """Set a topic's messages; none clears it."""
         if self._topics.get(topic, (level, ())) != (level, messages):
-            self._topics[topic] = level, messages
+            self._topics.pop(topic, None)
+            self._topics = {topic: (level, messages), **self._topics}
             self._refresh()
 
     def dismiss(self) -> None:
-        """Hide what is shown. The same warnings stay hidden on other gathers of this file."""
+        """Put all messages away. The same warnings stay away on other gathers of this file."""
         for level, messages in self._topics.values():
             self._dismissed.update(map(kind_of, messages) if level == "warning" else ())
         self._topics.clear()
@@ -80,26 +100,67 @@ class Banner(QFrame):
         self._topics.clear()
         self._refresh()
 
+    def set_standing(self, text: str) -> None:
+        """Say what stands here, faintly, while there is no message."""
+        self._standing = text
+        self._refresh()
+
     def set_colours(self, colours: Colours) -> None:
         """Follow a theme."""
         self._colours = colours
         self._refresh()
 
-    def _refresh(self) -> None:
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._refresh()
+
+    def _list_all(self) -> None:
+        dialogs.show_page(self, "Notes", "".join(map(plain_tip, self.messages)), 640, 320)
+
+    def _ranked(self) -> dict[str, Level]:
         lines: dict[str, Level] = {}
         seen = set(self._dismissed)
         for level, messages in sorted(self._topics.values(), key=lambda t: _ORDER.index(t[0])):
             fresh = [text for text in messages if level != "warning" or kind_of(text) not in seen]
             seen.update(map(kind_of, messages))
-            lines |= dict.fromkeys(map(in_window_words, fresh), level)
-        worst = next((level for level in ("error", "warning") if level in lines.values()), "note")
-        more = len(lines) - _LINES
-        self.label.setText(
-            "\n".join(list(lines)[:_LINES])
-            + (f" (and {more} more: point here)" if more > 0 else "")
-        )
-        self.setToolTip("".join(map(plain_tip, lines)))
+            lines |= dict.fromkeys(fresh, level)
+
+        def rank(line: tuple[str, Level]) -> tuple[int, bool]:
+            return _ORDER.index(line[1]), line[1] == "warning" and not _GRAVE.search(line[0])
+
+        return dict(sorted(lines.items(), key=rank))
+
+    def _refresh(self) -> None:
+        lines = self._ranked()
+        self.messages = list(map(in_window_words, lines))
+        first, level = next(iter(lines.items()), ("", "window"))
+        self._offered = named[1] if (named := _COMMAND.search(first)) else ""
+        self.switch.setText(f"Switch to {about(FILTERS[named[1]]).title}" if named else "")
+        self.switch.setVisible(bool(named))
+        self.close_button.setVisible(bool(lines))
+        self.more.setText(f"{len(lines) - 1} more" if len(lines) > 1 else "Read all")
+        self.more.setVisible(len(lines) > 1)
+        text = self.messages[0] if lines else self._standing
+        if lines and self._fitted(text) != text:
+            self.more.show()
+        self.label.setText(self._fitted(text))
+        self.setToolTip("".join(map(plain_tip, self.messages)))
         palette = QPalette()
-        palette.setColor(QPalette.ColorRole.Window, QColor(self._colours[worst]))
+        palette.setColor(QPalette.ColorRole.Window, QColor(self._colours[level]))
+        ink = self._colours["text" if lines else "faint"]
+        palette.setColor(QPalette.ColorRole.WindowText, QColor(ink))
         self.setPalette(palette)
-        self.setVisible(bool(lines))
+
+    def _fitted(self, text: str) -> str:
+        """As much of `text` as there is room for beside the buttons."""
+        buttons = self.switch, self.more, self.close_button
+        width = (
+            self.width() - 12 - sum(b.sizeHint().width() + 8 for b in buttons if not b.isHidden())
+        )
+        wrap, words = Qt.TextFlag.TextWordWrap, text[:1000].split(" ")
+        while len(words) > 1 and (
+            self.fontMetrics().boundingRect(0, 0, width, 0, wrap, text).height() > self.height()
+        ):
+            words.pop()
+            text = " ".join(words) + "…"
+        return text

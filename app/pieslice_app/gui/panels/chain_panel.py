@@ -135,8 +135,11 @@ class ChainPanel(QWidget):
             self._document.edit(skip=skip)
 
     def _switch(self, number: int) -> None:
+        self.switch_to(list(FILTERS.values())[number])
+
+    def switch_to(self, kind: type[Filter]) -> None:
         """A filter that is switched away from keeps its settings, for comparing back and forth."""
-        kind, step = list(FILTERS.values())[number], self._document.step
+        step = self._document.step
         self._parked[type(step)] = step
         self._document.set_step(self._parked.get(kind) or kind())
 

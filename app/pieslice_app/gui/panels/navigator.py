@@ -2,7 +2,7 @@
 
 import numpy as np
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QAction, QColor, QPainter, QPaintEvent, QPolygonF
+from PySide6.QtGui import QAction, QColor, QPainter, QPaintEvent, QPalette, QPolygonF
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QSizePolicy, QSlider, QToolButton, QWidget
 
 from pieslice.geometry.gathers import noun
@@ -10,7 +10,7 @@ from pieslice.model.settings import Spec
 from pieslice.preview.request import Cut
 from pieslice_app.gui.document import Document
 from pieslice_app.gui.panels.editors import NumberBox
-from pieslice_app.gui.panels.widgets import PlainLabel
+from pieslice_app.gui.panels.widgets import ElidedLabel, PlainLabel
 from pieslice_app.gui.units import worded
 from pieslice_resources import MARKS
 
@@ -46,6 +46,7 @@ class Navigator(QWidget):
         super().__init__()
         self._document = document
         self.cut, self._noun, self.after = QComboBox(), PlainLabel(), PlainLabel()
+        self.label = ElidedLabel(QPalette.ColorRole.WindowText)
         self.cut.addItems(list(CUTS.values()))
         self.cut.setToolTip("How the cube is sliced")
         self.number = NumberBox(Spec(label="Go to", help=""), self._typed)
@@ -54,8 +55,7 @@ class Navigator(QWidget):
         self.number.setFixedWidth(self.fontMetrics().horizontalAdvance("000000") + 8)
         self.number.setToolTip("Type a number and press Enter to go there")
         self.slider = _MarkedSlider()
-        self.slider.setMinimumSize(50, 26)
-        self.slider.setMaximumWidth(130)
+        self.slider.setFixedSize(110, 26)
         self.slider.setToolTip(
             "Move along the line. Triangles mark the gathers that have picks or a fan."
         )
@@ -63,7 +63,7 @@ class Navigator(QWidget):
         for button, action in zip(buttons, (previous, following), strict=True):
             button.setDefaultAction(action)
             button.setAutoRaise(True)
-        self._stepping = (*buttons, self.number, self.after, self.slider)
+        self._stepping = (*buttons, self.number, self.after, self.slider, self.label)
         row = QHBoxLayout(self)
         row.setContentsMargins(4, 0, 4, 0)
         row.setSpacing(4)
@@ -75,9 +75,11 @@ class Navigator(QWidget):
             self.after,
             buttons[1],
             self.slider,
+            self.label,
         ):
             row.addWidget(widget)
-        self.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Preferred)
+        row.setStretchFactor(self.label, 1)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         self.cut.activated.connect(self._cut)
         self.slider.valueChanged.connect(self._slid)
         self._shown: object = None
@@ -142,8 +144,8 @@ class Navigator(QWidget):
         after = worded("ms", depth=depth) if view.cut == "time" else ""
         if view.cut == "gather":
             after = f"of {document.count}" + "+" * (not survey.complete)
-            if document.number != view.index + 1:
-                after += f" ({survey.index.key} {document.number})"
+        named = view.cut == "gather" and document.number != view.index + 1
+        self.label.setText(f"{survey.index.key} {document.number}" if named else "")
         self.after.setText(after)
         self.slider.setRange(0, document.count - 1)
         self.slider.setValue(view.index)

@@ -9,13 +9,13 @@ _GAP = 4
 
 
 class AxisItem(pg.AxisItem):
-    """Its labels never run into each other, however narrow the pane."""
+    """Its labels never run into each other, and those at its ends move in to be seen."""
 
     def __init__(self, side: str, font: QFont) -> None:
         super().__init__(side)
         self.set_cached(cached=True)
         self.enableAutoSIPrefix(False)
-        self.setStyle(tickFont=font, maxTickLevel=1, tickLength=4, hideOverlappingLabels=True)
+        self.setStyle(tickFont=font, maxTickLevel=1, tickLength=4, hideOverlappingLabels=False)
         self.label.setFont(font)
 
     def set_cached(self, *, cached: bool) -> None:
@@ -25,12 +25,18 @@ class AxisItem(pg.AxisItem):
 
     def generateDrawSpecs(self, painter: QPainter) -> Any:
         specs = super().generateDrawSpecs(painter)
-        if specs is None or self.orientation != "bottom":
+        if specs is None:
             return specs
         line, ticks, labels = specs
         kept: list[Any] = []
         for label in labels:
-            room = label[0].adjusted(-_GAP, 0, _GAP, 0)
+            box = label[0]
+            if self.orientation == "bottom":
+                box.moveLeft(min(box.left(), self.width() + _GAP - box.width()))
+                room = box.adjusted(-_GAP, 0, _GAP, 0)
+            else:
+                box.moveTop(max(box.top(), -_GAP))
+                room = box.adjusted(0, 2, 0, -2)
             if not any(room.intersects(other[0]) for other in kept):
                 kept.append(label)
         return line, ticks, kept

@@ -1,6 +1,5 @@
 """What a pane draws: a picture of an array, and shapes over it."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,6 +8,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPen, QTransform
 
+from pieslice.model.arrays import Array
 from pieslice.model.pictures import Axis
 from pieslice_app.gui.panes import raster
 from pieslice_app.gui.panes.raster import Picture
@@ -16,6 +16,7 @@ from pieslice_app.gui.tools.base import Shape
 
 _HANDLE = 4.0
 _SHADOW = QColor(0, 0, 0, 120)
+_PLACES = 40
 _FARTHEST_PIXEL = 1e6
 _OPAQUE, _TRANSLUCENT = QImage.Format.Format_RGB32, QImage.Format.Format_ARGB32_Premultiplied
 
@@ -117,6 +118,7 @@ class ShapesItem(_Layer):
             scaled = np.reshape(points, (-1, 2)) * (to_pixels.m11(), to_pixels.m22())
             return (scaled + origin).clip(-_FARTHEST_PIXEL, _FARTHEST_PIXEL)
 
+        taken: list[QRectF] = []
         for shape in self._shapes:
             colour, points = QColor(shape.colour), pixels(shape.points)
             if shape.closed:
@@ -133,23 +135,33 @@ class ShapesItem(_Layer):
             painter.setBrush(colour)
             for x, y in pixels(shape.handles) if len(shape.handles) else ():
                 painter.drawEllipse(QPointF(x, y), _HANDLE, _HANDLE)
+            taken += [QRectF(x - 6, y - 6, 12, 12) for x, y in pixels(shape.handles)]
+        font = painter.font()
+        font.setPointSizeF(max(6.0, 0.85 * font.pointSizeF()))
+        painter.setFont(font)
+        for shape in self._shapes:
             if shape.label and shape.label_at:
-                _write(painter, shape.label, QPointF(*pixels(shape.label_at)[0]), seen, shape)
+                # A guide's label may slide back along its line, to get clear of handles.
+                end = pixels(shape.label_at)[0]
+                start = pixels(shape.points)[-2] if shape.strength < 1 else end
+                _write(painter, shape, np.linspace(end, start, _PLACES), seen, taken)
 
 
-def _write(painter: QPainter, text: str, at: QPointF, seen: QRectF, shape: Shape) -> None:
-    """A label beside `at`, moved as far as it takes to stay in the pane."""
-    if not (math.isfinite(at.x()) and seen.adjusted(-2, -2, 2, 2).contains(at)):
-        return
-    faint, font = shape.strength < 1, painter.font()
-    small = painter.font()
-    small.setPointSizeF(max(6.0, 0.85 * font.pointSizeF()))
-    painter.setFont(small)
-    box = QRectF(painter.fontMetrics().boundingRect(text)).adjusted(-3, 0, 4, 0)
-    box.moveTopLeft(at + (QPointF(-box.width() / 2, 0) if faint else QPointF(7, 5)))
-    box.moveLeft(max(seen.left(), min(box.left(), seen.right() - box.width())))
-    box.moveTop(max(seen.top(), min(box.top(), seen.bottom() - box.height())))
-    painter.fillRect(box, QColor(0, 0, 0, 90 if faint else 185))
-    painter.setPen(QColor(255, 255, 255, 200 if faint else 255))
-    painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
-    painter.setFont(font)
+def _write(
+    painter: QPainter, shape: Shape, places: Array, seen: QRectF, taken: list[QRectF]
+) -> None:
+    """A label at the first of `places` that is free, moved as far as it takes to stay in sight."""
+    faint = shape.strength < 1
+    box = QRectF(painter.fontMetrics().boundingRect(shape.label)).adjusted(-3, 0, 4, 0)
+    for at in (QPointF(*place) for place in places[np.isfinite(places).all(axis=1)]):
+        if not seen.adjusted(-2, -2, 2, 2).contains(at):
+            continue
+        box.moveTopLeft(at + (QPointF(-box.width() / 2, 0) if faint else QPointF(7, 5)))
+        box.moveLeft(max(seen.left(), min(box.left(), seen.right() - box.width())))
+        box.moveTop(max(seen.top(), min(box.top(), seen.bottom() - box.height())))
+        if not (faint and any(map(box.intersects, taken))):
+            painter.fillRect(box, QColor(0, 0, 0, 140 if faint else 185))
+            painter.setPen(QColor(255, 255, 255, 230 if faint else 255))
+            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, shape.label)
+            taken.append(box)
+            return

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import pyqtgraph as pg
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QColor, QFontMetrics
-from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QSizePolicy, QWidget
+from PySide6.QtGui import QAction, QColor, QFontMetrics
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QSizePolicy, QToolButton, QWidget
 
 from pieslice.model.pictures import WAVELENGTH, Axis, Layout
 from pieslice_app.gui.panels.widgets import ElidedLabel, PlainLabel, icon_button
@@ -17,6 +17,8 @@ from pieslice_app.gui.panes.view_box import ViewBox
 from pieslice_app.gui.theme import Colours
 from pieslice_app.gui.tools.base import Shape, Tool
 from pieslice_app.gui.units import worded
+
+Reach = tuple[float | None, float | None]
 
 _WAVELENGTH_TICKS = [
     [(0.0, "∞"), *((1 / n, str(n)) for n in (8, 4, 2))],
@@ -38,6 +40,9 @@ class Pane(QWidget):
         font.setPointSizeF(0.85 * font.pointSizeF())
         self.scales = {side: AxisItem(side, font) for side in ("left", "bottom")}
         self.view = pg.PlotWidget(viewBox=self.box, axisItems=self.scales)
+        self.scales["left"].setWidth(
+            QFontMetrics(font).horizontalAdvance("00000") + QFontMetrics(font).height() + 6
+        )
         self.scales["bottom"].setHeight(2 * QFontMetrics(font).height() + 5)
         self.view.hideButtons()
         self.view.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
@@ -60,13 +65,16 @@ class Pane(QWidget):
         self.axes: Layout | None = None
         self.zoomed = False
         self._home = (0.0, 1.0), (0.0, 1.0)
+        self.focus: Reach = None, None
+        """Where the unzoomed view stops short. It only grows, so that browsing moves nothing."""
+        self._whole = False
         self._labels: object = None
         self._paper = QColor()
         self.box.sigRangeChangedManually.connect(self._note_zoom)
         self._arrange()
 
     def _arrange(self) -> None:
-        header = QHBoxLayout()
+        header = self._header = QHBoxLayout()
         header.setContentsMargins(6, 1, 0, 1)
         header.setSpacing(8)
         header.addWidget(self.title)
@@ -83,6 +91,14 @@ class Pane(QWidget):
         grid.setColumnStretch(0, 1)
         self.view.getPlotItem().layout.setContentsMargins(1, 4, 4, 1)
 
+    def offer(self, action: QAction) -> None:
+        """Put a switch in the title, for as long as it is enabled."""
+        button = QToolButton()
+        button.setDefaultAction(action)
+        button.setFixedHeight(self.enlarge.sizeHint().height())
+        action.enabledChanged.connect(button.setVisible)
+        self._header.insertWidget(self._header.count() - 1, button)
+
     def _note_zoom(self) -> None:
         self.zoomed = True
 
@@ -97,7 +113,12 @@ class Pane(QWidget):
             scale.setTextPen(QColor(colours["text"]))
 
     def set_axes(
-        self, axes: Layout, *, depth: bool, across: tuple[float | None, float | None] = (None, None)
+        self,
+        axes: Layout,
+        *,
+        depth: bool,
+        across: Reach = (None, None),
+        focus: Reach = (None, None),
     ) -> None:
         """Take the axes of a picture. `across` overrides the ends of the unzoomed view."""
         self.axes = axes
@@ -113,15 +134,17 @@ class Pane(QWidget):
             for own, given in zip((left, right), across, strict=True)
         )
         home = (start, stop) if start < stop else (left, right), (low, high)
+        before = self.focus if labels == self._labels else (None, None)
+        self.focus = _grown(before[0], focus[0]), _grown(before[1], focus[1])
         if labels != self._labels:
-            self._labels, self.zoomed = labels, False
+            self._labels, self.zoomed, self._whole = labels, False, False
             self.scales["bottom"].setLabel(labels[0])
             self.scales["bottom"].setTicks(
                 _WAVELENGTH_TICKS if axes.across.label == WAVELENGTH else None
             )
             self.scales["left"].setLabel(labels[1])
             self.box.invertY(not axes.upward)
-        elif home == self._home:
+        elif home == self._home and self.focus == before:
             return
         if across != (None, None) and home[0] != self._home[0]:
             self.zoomed = False
@@ -132,12 +155,21 @@ class Pane(QWidget):
             minXRange=axes.across.step, minYRange=axes.down.step,
         )  # fmt: skip
         if not self.zoomed:
-            self.reset_zoom()
+            self.reset_zoom(whole=self._whole)
 
-    def reset_zoom(self) -> None:
-        """Show everything."""
-        self.zoomed = False
-        self.box.setRange(xRange=self._home[0], yRange=self._home[1], padding=0)
+    def reset_zoom(self, *, whole: bool = False) -> None:
+        """Show what matters, or with `whole` all that there is."""
+        self.zoomed, self._whole = False, whole
+        across, down = (
+            (low, high) if whole or not end or end <= low else _short_of(low, high, end)
+            for (low, high), end in zip(self._home, self.focus, strict=True)
+        )
+        self.box.setRange(xRange=across, yRange=down, padding=0)
+
+    @property
+    def in_focus(self) -> bool:
+        """Whether it is neither zoomed in nor opened out."""
+        return not (self.zoomed or self._whole)
 
     def show_picture(self, picture: Picture | None, message: str = "") -> None:
         """Draw `picture`, or say why there is none."""
@@ -153,6 +185,17 @@ class Pane(QWidget):
         """Give the mouse to `tool`, and draw `shapes`."""
         self.box.tool = tool
         self._shapes.show_shapes(shapes)
+
+
+def _grown(end: float | None, wanted: float | None) -> float | None:
+    """A drag to the pane's edge asks for a tenth more, which must not set the view running."""
+    return end if end and wanted and wanted < 1.12 * end else wanted
+
+
+def _short_of(low: float, high: float, end: float) -> tuple[float, float]:
+    """The view up to `end`, with the margin below zero shrunk to match."""
+    end = min(end, high)
+    return max(low, -_MARGIN * end), end
 
 
 def _label(axis: Axis, depth: bool) -> str:

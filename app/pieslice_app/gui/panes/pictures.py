@@ -43,7 +43,9 @@ def of_plot(plot: Plot, display: Display) -> Picture:
             plot.values, plot.layout, plot.limits, colour_table("blue-red"), smooth=bool(plot.unit)
         )
     in_decibels = plot.scale == "decibels"
-    limits = (-display.spectrum_range, 0) if in_decibels else plot.limits
+    limits = plot.limits
+    if in_decibels:
+        limits = -(display.spectrum_range or plot.depth), 0
     return Picture(
         plot.values,
         plot.layout,

@@ -6,7 +6,7 @@ from pieslice.model.pictures import WAVELENGTH, Axis, Layout, Point
 from pieslice_app.gui.panes.raster import Picture, value_at
 from pieslice_app.gui.units import worded
 
-_SHORT = {"Time": "t", "Frequency": "f", "Wavenumber": "k"}
+_SHORT = {"Time": "t", "Frequency": "f", "Wavenumber": "k", "Phase velocity": "v"}
 
 
 def readout(at: Point, layout: Layout, picture: Picture | None, unit: str, *, depth: bool) -> str:

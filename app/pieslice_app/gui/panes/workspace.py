@@ -128,16 +128,25 @@ class Workspace(QSplitter):
             if pane is not leader and pane.axes and pane.axes is leader.axes:
                 pane.zoomed = True
                 pane.box.setRange(leader.box.viewRect(), padding=0)
+        self.redraw_shapes()
 
     def _forget_zoom(self) -> None:
         self.tools.ruler.rulers.clear()
         for pane in self.panes:
             pane.zoomed = False
+        self.forget_focus()
+
+    def forget_focus(self) -> None:
+        """Let the next plots choose afresh how much of them is shown."""
+        for pane in self.plots:
+            pane.focus = None, None
 
     def reset_zoom(self) -> None:
-        """Show everything in every pane."""
+        """Undo any zoom. Where there is none, open the plots out to all that they hold."""
+        whole = all(pane.in_focus for pane in self.panes)
         for pane in self.panes:
-            pane.reset_zoom()
+            pane.reset_zoom(whole=whole)
+        self.redraw_shapes()
 
     # Drawing
 
@@ -181,7 +190,7 @@ class Workspace(QSplitter):
             else:
                 pane.bar.hide()
         self.output.title.setText("Input (flipped)" if self.flipped else "Output")
-        removed = f"{frame.removed:.1%} of energy" if frame.output is not None else ""
+        removed = f"{frame.removed:.1%} of energy per trace" if frame.output is not None else ""
         self.difference.hint.setText(
             removed + (", leakage in red" if frame.leakage is not None else "")
         )
@@ -191,7 +200,9 @@ class Workspace(QSplitter):
 
     def _draw_plots(self, frame: Frame) -> None:
         for pane, plot in zip(self.plots, frame.pictures.plots, strict=False):
-            pane.set_axes(plot.layout, depth=self._document.in_depth, across=plot.view)
+            pane.set_axes(
+                plot.layout, depth=self._document.in_depth, across=plot.view, focus=plot.focus
+            )
             pane.title.setText(plot.title)
             self._show(
                 pane,
@@ -234,7 +245,14 @@ class Workspace(QSplitter):
             if frame_follows and plot and KINDS[plot.role].waits:
                 continue  # Its outline waits for its picture, which saves a repaint.
             pane.equip(
-                *((self.tools.for_plot(plot), self.tools.over_plot(plot)) if plot else (Tool(), []))
+                *(
+                    (
+                        self.tools.for_plot(plot),
+                        self.tools.over_plot(plot, pane.box.viewRange()[1][1]),
+                    )
+                    if plot
+                    else (Tool(), [])
+                )
             )
             pane.hint.setText(pane.box.tool.hint)
         self.map.equip(self.tools.for_map(), self.tools.over_map())

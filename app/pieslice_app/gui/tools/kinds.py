@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from pieslice.model.arrays import Array
-from pieslice.model.pictures import Layout, Role
+from pieslice.model.pictures import Layout, Plot, Role
 from pieslice_app.gui.tools.base import Shape
 from pieslice_app.gui.tools.measure import folded_line
 from pieslice_resources import MARKS
@@ -25,7 +25,8 @@ class Kind:
     """Whether the zone is drawn."""
     lines: str = "zone"
     """The colour of the plot's own lines."""
-    guides: Callable[[Layout, str], list[Shape]] | None = None
+    guides: Callable[[Plot, float, str], list[Shape]] | None = None
+    """From the plot, the top of the view, and the unit of velocity."""
     ruler: Callable[[float, Layout], Array] | None = None
     """Where a velocity that was measured on the gather lies."""
     windowed: bool = False
@@ -34,9 +35,9 @@ class Kind:
     """Whether its shapes wait for its next picture, which saves a repaint."""
 
 
-def _guides(layout: Layout, unit: str) -> list[Shape]:
+def _guides(plot: Plot, top: float, unit: str) -> list[Shape]:
     """Lines of equal apparent velocity, at round numbers."""
-    nyquist, top = -layout.across.start, layout.down.last
+    nyquist, top = plot.nyquist_k, max(min(top, plot.top), plot.layout.down.step)
     corner = top / nyquist
     shapes: list[Shape] = []
     decade = 10 ** np.floor(np.log10(corner))
@@ -47,6 +48,20 @@ def _guides(layout: Layout, unit: str) -> list[Shape]:
         label = f"{velocity:g}" + (f" {unit}" if not shapes else "")
         shapes.append(Shape(ends, MARKS["guide"], strength=0.22, label=label, label_at=ends[2]))
     return shapes
+
+
+def _nyquist(plot: Plot, *_: object) -> list[Shape]:
+    """Below this line a wave is aliased."""
+    ends = (0, 0), (plot.top, plot.top / plot.nyquist_k)
+    return [
+        Shape(
+            ends, MARKS["guide"], dashed=True, strength=0.5, label="aliased below", label_at=ends[1]
+        )
+    ]
+
+
+def _level(velocity: float, layout: Layout) -> Array:
+    return np.array([(f, min(abs(velocity), 1e9)) for f in layout.across.edges])
 
 
 def _folded(velocity: float, layout: Layout) -> Array:
@@ -60,6 +75,9 @@ KINDS: dict[Role, Kind] = {
     "design": Kind(tool="edges", hint="drag the pass box", lines="guide", windowed=True),
     "spectrum": Kind(
         tool="zone", hint=_FAN, zone=True, guides=_guides, ruler=_folded, windowed=True
+    ),
+    "velocity": Kind(
+        tool="zone", hint=_FAN, zone=True, guides=_nyquist, ruler=_level, windowed=True
     ),
     "muted": Kind(zone=True, ruler=_folded, waits=True),
 }

@@ -24,7 +24,10 @@ class OutlineTool(Tool):
         *,
         several: bool = True,
         closed: bool = True,
+        rings: Callable[[], Sequence[Outline]] | None = None,
     ) -> None:
+        """Where edges are curved, `rings` gives the outlines with as many points for each edge."""
+        self._rings = rings or outlines
         self._outlines, self._store, self._several, self._closed = outlines, store, several, closed
         self._active = -1
         self._fresh = False
@@ -88,7 +91,7 @@ class OutlineTool(Tool):
             return edge[0], None
         inside = [
             n
-            for n, points in enumerate(self._outlines())
+            for n, points in enumerate(self._rings())
             if self._closed and _holds(points, pointer.at)
         ]
         return (inside[-1], None) if inside else None
@@ -97,11 +100,14 @@ class OutlineTool(Tool):
         return _nearest([pointer.to_points(points) for points in self._outlines()], reach)
 
     def _edge(self, pointer: Pointer) -> tuple[int, int] | None:
-        distances = []
-        for points in self._outlines():
+        distances, rings = [], self._rings()
+        for points in rings:
             ring = (*points, points[0]) if self._closed and len(points) > 2 else points
             distances.append(pointer.to_edges(ring[:-1], ring[1:]))
-        return _nearest(distances, REACH * 0.75)
+        if found := _nearest(distances, REACH * 0.75):
+            which, piece = found
+            return which, piece * len(self._outlines()[which]) // len(rings[which])
+        return None
 
 
 def _nearest(distances: list[np.ndarray], reach: float) -> tuple[int, int] | None:

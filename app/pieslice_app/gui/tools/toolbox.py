@@ -4,9 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
-from pieslice import Polygon
 from pieslice.filters.zones.picks import Picks
 from pieslice.geometry.summary import from_first_trace
 from pieslice.model.pictures import Line, Outline, Plot, Role
@@ -18,6 +15,7 @@ from pieslice_app.gui.tools.edges import EdgeTool
 from pieslice_app.gui.tools.kinds import KINDS
 from pieslice_app.gui.tools.measure import RulerTool, SourceTool, WindowTool
 from pieslice_app.gui.tools.outline import OutlineTool
+from pieslice_app.gui.tools.polygons import PolygonTool, echoes
 from pieslice_app.gui.units import worded
 from pieslice_resources import MARKS
 
@@ -40,7 +38,7 @@ class Toolbox:
             for role, kind in KINDS.items()
         }
         self._polygons = {
-            role: OutlineTool(partial(self._outlines, role), partial(self._store, role))
+            role: PolygonTool(document, role, lambda: self.spectrum)
             for role in ("polygons", "protect")
         }
         self._on_gather: dict[str, Tool] = {
@@ -102,23 +100,6 @@ class Toolbox:
         plots = (self._plot(role) for role, kind in KINDS.items() if kind.tool == "zone")
         return next(filter(None, plots), None)
 
-    def _here(self, role: str) -> tuple[Polygon, ...]:
-        return (self._document.picks or Picks()).on(role, self._document.number)
-
-    def _outlines(self, role: str) -> list[Outline]:
-        return [polygon.points for polygon in self._here(role)]
-
-    def _store(self, role: str, which: int, points: Outline) -> None:
-        if picks := self._document.picks:
-            here, number = list(self._here(role)), self._document.number
-            # A corner in the pane's margin must not raise the top of the spectrum.
-            top = self.spectrum.layout.down.last if self.spectrum else np.inf
-            points = tuple((k, top if top < f < 1.04 * top else f) for k, f in points)
-            here[which : which + 1] = [
-                Polygon(points, gather=here[which].gather if here[which:] else number)
-            ]
-            self._document.set_picks(picks.with_polygons(role, number, here))
-
     def _region_scale(self) -> tuple[float, float] | None:
         """The pane's coordinate at x = 0, and the metres in one of its units."""
         if not (self.frame and self.spectrum and self.frame.input.metres):
@@ -178,13 +159,13 @@ class Toolbox:
         metres = self.frame and self.frame.input.metres
         return [ruler.velocity(metres) for ruler in self.ruler.rulers] if metres else []
 
-    def over_plot(self, plot: Plot) -> list[Shape]:
-        """What belongs over one of the filter's own plots."""
+    def over_plot(self, plot: Plot, top: float) -> list[Shape]:
+        """What belongs over one of the filter's own plots, whose view ends at `top`."""
         kind, picks = KINDS[plot.role], self._document.picks
         shapes = [self._line(line, MARKS[kind.lines]) for line in plot.lines]
         if plot.role not in self._document.face.shows:
             return shapes
-        shapes += kind.guides(plot.layout, self._worded("m/s")) if kind.guides else []
+        shapes += kind.guides(plot, top, self._worded("m/s")) if kind.guides else []
         shapes += self._edges[plot.role].shapes(handles=True) if kind.tool == "edges" else []
         shapes += self._zone(picks, plot, picking=bool(kind.tool)) if kind.zone and picks else []
         if kind.ruler:
@@ -199,32 +180,16 @@ class Toolbox:
         return Shape(line.points, colour, label=label, label_at=at)
 
     def _zone(self, picks: Picks, plot: Plot, *, picking: bool) -> list[Shape]:
-        outlines, own = (
-            self._document.face.zone(plot),
-            self._document.number in picks.control_gathers,
+        outlines = self._document.face.zone(plot)
+        shapes = self._polygons["protect"].shapes(
+            plot, MARKS["protect"], handles=picking and self.protecting
         )
-        faint = partial(Shape, colour=MARKS["zone"], closed=True, strength=0.55)
-        shapes = [
-            faint(np.add(p, (shift, 0)), dashed=True)
-            for p in outlines
-            for shift in _folds(p, -plot.layout.across.start)
-        ]
-        roles = {"protect": MARKS["protect"]}
         if picking and picks.mode == "fan":
-            shapes += self._edges[plot.role].shapes(handles=not self.protecting)
-        else:  # Mirror images are faint, and so is all of a zone that is not picked here.
-            roles |= {"polygons": MARKS["zone"]} if picking else {}
-            picked = self._outlines("polygons") if picking else []
-            shapes += [faint(points) for points in outlines if points not in picked]
-        for role, colour in roles.items():
-            in_hand = picking and self.protecting == (role == "protect")
-            for polygon in self._here(role):
-                borrowed = polygon.gather is not None and not own
-                handles = polygon.points if in_hand else ()
-                shapes.append(
-                    Shape(polygon.points, colour, closed=True, dashed=borrowed, handles=handles)
-                )
-        return shapes
+            fan = self._edges[plot.role].shapes(handles=not self.protecting)
+            return [*echoes(outlines, plot, None), *fan, *shapes]
+        tool = self._polygons["polygons"]
+        picked = tool.shapes(plot, MARKS["zone"], handles=not self.protecting) if picking else []
+        return [*echoes(outlines, plot, picked), *shapes, *picked]
 
     def over_map(self) -> list[Shape]:
         """Where the visible slice lies."""
@@ -260,9 +225,3 @@ class _JumpTool(Tool):
             self._document.go_to(line_axes(survey)[axis].cell(pointer.at[axis]))
 
     drag = click
-
-
-def _folds(points: Outline, nyquist: float) -> list[float]:
-    """The shifts in k that bring the parts of an outline that lie past Nyquist back inside."""
-    turns = [round(k / (2 * nyquist) * (1 - 1e-6)) for k, _ in points]
-    return [-2 * nyquist * n for n in range(max(min(turns), -4), min(max(turns), 4) + 1) if n]
