@@ -118,6 +118,21 @@ def shots(path, gathers, x, **words):
     return segy(path, np.concatenate(gathers), **(geometry | words))
 
 
+def survey(path, traces, source, receiver, **words):
+    """Shot records whose places are x + iy, far out on a map, to the decimetre."""
+    shot = np.cumsum(np.r_[True, source[1:] != source[:-1]])
+    s, g = (10 * (4e5 + 5e6j + place) for place in (source, receiver))
+    geometry = {
+        "fldr": shot, "tracf": np.arange(len(shot)) - np.searchsorted(shot, shot) + 1, "dt": 4000,
+        "scalco": -10, "sx": s.real, "sy": s.imag, "gx": g.real, "gy": g.imag,
+    }  # fmt: skip
+    return segy(path, traces, **(geometry | words))
+
+
+def every_pair(sources, receivers):
+    return [part.ravel() for part in np.meshgrid(sources, receivers, indexing="ij")]
+
+
 def cube(path, samples, present=None, dx=25, dy=25, **words):
     i, j = np.nonzero(np.ones(samples.shape[:2]) if present is None else present)
     geometry = {"iline": i + 10, "xline": j + 500, "cdpx": dx * j * 10, "cdpy": dy * i * 10}

@@ -149,3 +149,13 @@ def faulted(rng, shape=(48, 64, 128)):
         (clean + rng.standard_normal(shape) + spikes).astype("f4"),
         np.abs(past) <= 3,
     )
+
+
+def shots_beside(offsets, rng, length=400):
+    """Reflections at offsets x + iy, and the same under ten times their energy in ground roll."""
+    clean, r = reflections(offsets, rng, length=length), np.abs(offsets)[:, None]
+    f = np.fft.rfftfreq(2 * length, 0.004)
+    u, delay = (f / 12) ** 2, 0.1 + r / (330 + 200 * np.exp(-((f / 12) ** 2)))
+    roll = np.fft.irfft(u * np.exp(-u - f * delay * (0.04 + 2j * np.pi)) / np.sqrt(1 + r / 150))
+    roll = roll[:, :length]
+    return clean, (clean + roll * np.sqrt(10) * rms(clean) / rms(roll)).astype("f4")

@@ -13,17 +13,22 @@ from pieslice.filters.fk.filter import FK
 from pieslice.filters.groundroll.filter import GroundRoll
 from pieslice.formats.columns import Table
 from pieslice.formats.source import ALL, Source
+from pieslice.geometry.gathers import CROSS_SPREAD
+from pieslice.geometry.reading import Reading
 from pieslice.model.arrays import Array, cosine_ramp
 
 CURES: dict[str, Filter] = {
     "land-line": FK(v1=150, v2=1200, f1=0, f2=60),
     "aliased-shots": GroundRoll(),
+    "cross-spread": FK(v1=100, v2=1300, f1=0, f2=50),
 }
 """The filter that an example is there to show."""
+READINGS = {"cross-spread": Reading(gather_key=CROSS_SPREAD)}
 
 _SHOTS, _SHOT_DT, _SHOT_SAMPLES = 12, 0.002, 751
 _OFFSETS = 5.0 * np.r_[-99:-3, 4:100]
 _COARSE_SHOTS, _COARSE_DT, _COARSE_OFFSETS = 4, 0.004, 25.0 * np.r_[-48:0, 1:49]
+_STATIONS, _CROSS_SAMPLES = 10.0 * np.arange(-19.5, 20), 300
 _CUBE_DT, _BIN = 0.004, 25
 
 
@@ -89,6 +94,23 @@ def aliased_shot(number: int) -> tuple[Array, Array]:
     return reflections + 0.12 * rng.standard_normal(noise.shape, np.float32), noise
 
 
+def crossing_shot(number: int) -> tuple[Array, Array]:
+    """The same for one shot of a source line, into the receiver line that it crosses."""
+    x, y = _STATIONS[:, None], _STATIONS[number]
+    distance, f = np.hypot(x, y), fft.rfftfreq(512, _COARSE_DT)[:200]
+    u, signal = (f / 14) ** 2, np.zeros((len(x), len(f)), complex)
+    for depth, strength in ((0.25, 1), (0.42, -0.8), (0.6, 0.9), (0.78, -0.6), (0.95, 0.7)):
+        times = np.hypot(depth + 4e-5 * depth * (x - y), distance / (1900 + 900 * depth))
+        signal += _events(f, times, strength * (f / 30) ** 2 * np.exp(-((f / 30) ** 2)))
+    travel = distance / (380 + 140 * np.exp(-u))
+    roll = _events(
+        f, 0.08 + travel, 22 * u * np.exp(-u - f * travel / 20) / np.sqrt(1 + distance / 60)
+    )
+    reflections, noise = (fft.irfft(part, 512)[:, :_CROSS_SAMPLES] * 20 for part in (signal, roll))
+    hiss = np.random.default_rng(number).standard_normal(noise.shape, np.float32)
+    return reflections + 0.04 * hiss, noise
+
+
 def _events(f: Array, times: Array, shape: Array) -> Array:
     """The spectra of wavelets of this `shape`, which arrive at `times`."""
     phase = (-2 * np.pi * f * times).astype(np.float32)
@@ -134,6 +156,11 @@ def _coarse_shot(index: int) -> Array:
     return np.add(*aliased_shot(index + 1))
 
 
+@lru_cache(maxsize=2)
+def _crossing(index: int) -> Array:
+    return np.add(*crossing_shot(index))
+
+
 @lru_cache(maxsize=1)
 def _dome(_: int) -> Array:
     return hemisphere().reshape(81 * 81, -1)
@@ -176,6 +203,15 @@ def _land_words(shots: int, offsets: Array) -> dict[str, Array]:
     }
 
 
+def _crossing_words() -> dict[str, Array]:
+    shot, channel = (axis.ravel() for axis in np.indices((len(_STATIONS),) * 2))
+    x, y = _STATIONS[channel], _STATIONS[shot]
+    return {
+        "fldr": shot + 1, "tracf": channel + 1, "offset": np.hypot(x, y).round(),
+        "sx": np.full(len(x), 5000), "sy": 8000 + y, "gx": 5000 + x, "gy": np.full(len(x), 8000),
+    }  # fmt: skip
+
+
 def _cube_words(inlines: int, crosslines: int) -> dict[str, Array]:
     i, j = (axis.ravel() for axis in np.indices((inlines, crosslines)))
     cdp = np.arange(len(i)) + 1
@@ -185,6 +221,7 @@ def _cube_words(inlines: int, crosslines: int) -> dict[str, Array]:
 EXAMPLES = {
     "land-line": "Land line",
     "aliased-shots": "Aliased shots",
+    "cross-spread": "Cross-spread",
     "faulted-cube": "Faulted cube",
     "hemisphere": "Hemisphere",
 }
@@ -197,6 +234,8 @@ def example(name: str) -> Example:
     elif name == "aliased-shots":
         words, make = _land_words(_COARSE_SHOTS, _COARSE_OFFSETS), _coarse_shot
         dt, length = _COARSE_DT, _SHOT_SAMPLES
+    elif name == "cross-spread":
+        words, make, dt, length = _crossing_words(), _crossing, _COARSE_DT, _CROSS_SAMPLES
     elif name == "hemisphere":
         words, make, dt, length = _cube_words(81, 81), _dome, _CUBE_DT, 100
     else:

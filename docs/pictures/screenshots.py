@@ -29,6 +29,10 @@ def tutorial(user):
     user.window.opening.open_example("aliased-shots")
     user.settle()
     yield "ground-roll"
+    user.window.opening.open_example("cross-spread")
+    user.settle()
+    user.choose(user.panes.parts.way, "Time slice")
+    yield "cross-spread"
     user.window.opening.open_example("faulted-cube")
     user.settle()
     user.choose(user.window.side.chain.kind, "Steered median")

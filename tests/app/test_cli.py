@@ -131,6 +131,7 @@ def test_the_examples_and_a_suggestion_for_them(capsys, here):
     assert kinds == {
         "land-line.sgy": "gathers",
         "aliased-shots.sgy": "gathers",
+        "cross-spread.sgy": "gathers",
         "faulted-cube.sgy": "cube",
         "hemisphere.sgy": "cube",
     }

@@ -13,6 +13,7 @@ sys.path.insert(0, str(Path(__file__).parent.parent))
 import cubes
 import gathers
 import ground_roll
+import land_3d
 import window
 
 BENCHMARKS = {
@@ -22,6 +23,8 @@ BENCHMARKS = {
     "roll-quality": ground_roll.quality,
     "roll-speed": ground_roll.speed,
     "line": gathers.whole_line,
+    "cross-quality": land_3d.quality,
+    "cross-size": land_3d.survey_size,
     "cluster": gathers.many_files,
     "window": window.responsiveness,
     "launch": window.launch,

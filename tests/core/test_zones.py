@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from pieslice import FK, Fan, Gather, Polygon, apply, spectra
 from pieslice.filters.fk.sampling import Sampling
 from pieslice.filters.zones.controls import polygons_at
-from pieslice.model.spread import Panel
+from pieslice.model.grids import Panel
 from waves import DT, noise
 
 GATHER = Gather(noise(200, 1000), dt=DT, dx=5)

@@ -13,6 +13,7 @@ from pieslice.filters.base import about
 from pieslice.filters.face import Face
 from pieslice.filters.registry import FIRST, face_of
 from pieslice.filters.zones.picks import Picks
+from pieslice.geometry.gathers import CROSS_SPREAD
 from pieslice.geometry.survey import Survey
 from pieslice.model.pictures import Window
 from pieslice.preview.request import Cut, View
@@ -85,6 +86,11 @@ class Document(QObject):
         )
 
     @property
+    def by_cross_spread(self) -> bool:
+        """Whether the gathers are cross-spreads."""
+        return self.recipe.reading.gather_key == CROSS_SPREAD
+
+    @property
     def count(self) -> int:
         """How many gathers or slices the view can step through."""
         if self.survey is None or self.view.cut == "arbitrary":
@@ -151,7 +157,7 @@ class Document(QObject):
         self.survey, self.window = survey, None
         if not same_kind:
             self.view = View() if survey.kind == "gathers" else View("inline", survey.shape[0] // 2)
-        self.view = replace(self.view, index=min(self.view.index, self.count - 1))
+        self.view = replace(self.view.whole, index=min(self.view.index, self.count - 1))
         self.opened.emit()
         self.changed.emit()
 

@@ -11,6 +11,7 @@ from pieslice.filters import chain
 from pieslice.filters.base import Filter
 from pieslice.formats.columns import Columns
 from pieslice.formats.sinks import Sink
+from pieslice.geometry.index import Runs
 from pieslice.geometry.reader import Reader
 from pieslice.geometry.survey import Survey
 from pieslice.model.arrays import Array, box_of
@@ -69,18 +70,18 @@ class Task(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class _Gathers:
-    members: list[tuple[int, Array, Array]]
+    members: list[tuple[int, Runs, Runs]]
     """Each gather's number, its traces, and their places in the output."""
 
     def do(self, job: Job, work: Work) -> Outcome:
         outcome, policy = Outcome(), job.reader.reading.bad_values
         for number, traces, places in self.members:
             alone = Work(work.threads, work.stop)
-            raw, columns = job.reader.gather(traces, number)
+            raw, columns = job.reader.gather(traces.traces(), number)
             before = chain.mended(raw, policy)
             after = chain.through(job.filters, before, alone)
             outcome.changed |= job.write(
-                places, columns, raw.samples, before.samples, after.samples
+                places.traces(), columns, raw.samples, before.samples, after.samples
             )
             outcome.warnings += [*raw._placement.warnings, *alone.warnings]
             if before is not raw:
@@ -90,19 +91,22 @@ class _Gathers:
 
 @dataclass(frozen=True, eq=False)
 class _Unfiltered:
-    traces: Array
-    places: Array
+    runs: Runs
+    places: Runs
 
     def do(self, job: Job, work: Work) -> Outcome:
-        samples, columns = job.reader.read(self.traces)
+        traces = self.runs.traces()
+        samples, columns = job.reader.read(traces)
         policy = job.reader.reading.bad_values
         raw = Block(Cube(samples, dt=job.reader.dt, live=job.reader.live(columns)))
-        raw.extent = replace(raw.extent, traces=self.traces)
+        raw.extent = replace(raw.extent, traces=traces)
         if job.dips:
-            write_dips(job.output, self.traces, columns, np.zeros((2, *samples.shape), "f4"))
+            write_dips(job.output, traces, columns, np.zeros((2, *samples.shape), "f4"))
             return Outcome()
         mended = chain.mended(raw, policy)
-        job.write(self.places, columns, raw.samples[0], mended.samples[0], mended.samples[0])
+        job.write(
+            self.places.traces(), columns, raw.samples[0], mended.samples[0], mended.samples[0]
+        )
         return Outcome(bad_values=0 if mended is raw else chain.count_bad(raw.samples, raw.live))
 
 
@@ -134,33 +138,42 @@ def tasks_of(
     survey: Survey, filters: Sequence[Filter], gathers: Sequence[int] | None
 ) -> list[Task]:
     """The tasks that write every trace, or those of some `gathers`, in file order."""
-    every = np.arange(survey.source.count)
-    chosen = (
-        every
-        if gathers is None
-        else np.sort(np.concatenate([survey.index.traces(n) for n in gathers]))
-    )
     per_task = max(1, _TASK_BYTES // survey.source.trace_bytes)
-    if not chain.active(filters):
-        return list(_unfiltered(chosen, every[: len(chosen)], per_task))
+    if gathers is None and not chain.active(filters):
+        every = Runs(np.array([0]), np.array([survey.source.count]))
+        return list(_unfiltered(every, per_task))
     if survey.kind != "gathers":
-        stray = np.ones(len(every), bool)
+        stray = np.ones(survey.source.count, bool)
         stray[survey.grid.traces[survey.grid.traces >= 0]] = False
         pieces = blocks.plan(survey, filters, box_of(survey.shape))
         occupied = [piece for piece in pieces if (survey.grid.traces[piece.core[:2]] >= 0).any()]
-        return [*map(_Block, occupied), *_unfiltered(every[stray], every[stray], per_task)]
+        return [*map(_Block, occupied), *_unfiltered(Runs.of(np.flatnonzero(stray)), per_task)]
+    index = survey.index
+    chosen = {n: index.runs(n) for n in (range(len(index)) if gathers is None else gathers)}
+    places = chosen if gathers is None else _packed(chosen)
+    if not chain.active(filters):
+        return [task for n in chosen for task in _unfiltered(chosen[n], per_task, places[n])]
     batches, filled = [_Gathers([])], 0
-    for index in range(len(survey.index)) if gathers is None else gathers:
+    for n, runs in chosen.items():
         if filled >= per_task:
             batches.append(_Gathers([]))
             filled = 0
-        traces = survey.index.traces(index)
-        places = traces if gathers is None else np.searchsorted(chosen, traces)
-        batches[-1].members.append((int(survey.index.numbers[index]), traces, places))
-        filled += len(traces)
-    return list(batches)
+        batches[-1].members.append((int(index.numbers[n]), runs, places[n]))
+        filled += index.sizes[n]
+    return [*batches, *(_unfiltered(index.strays, per_task) if gathers is None else ())]
 
 
-def _unfiltered(traces: Array, places: Array, count: int) -> Iterator[Task]:
-    for start in range(0, len(traces), count):
-        yield _Unfiltered(traces[start : start + count], places[start : start + count])
+def _packed(chosen: dict[int, Runs]) -> dict[int, Runs]:
+    """Where the traces of some gathers come, when the others are left out."""
+    firsts = np.concatenate([runs.firsts for runs in chosen.values()])
+    order = np.argsort(firsts)
+    lengths = np.concatenate([runs.lengths for runs in chosen.values()])[order]
+    firsts, places = firsts[order], np.cumsum(lengths) - lengths
+    return {
+        n: Runs(places[np.searchsorted(firsts, runs.firsts)], runs.lengths)
+        for n, runs in chosen.items()
+    }
+
+
+def _unfiltered(runs: Runs, count: int, places: Runs | None = None) -> Iterator[Task]:
+    return map(_Unfiltered, runs.pieces(count), (places or runs).pieces(count))

@@ -4,7 +4,10 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from io import FileIO
+from itertools import repeat
 from pathlib import Path
+
+import numpy as np
 
 from pieslice.model.arrays import Array
 from pieslice.model.errors import PiesliceError, reading
@@ -39,3 +42,14 @@ def fill(file: FileIO, position: int, target: Array) -> None:
                 f"{file.name} has become shorter since it was opened. Open it again."
             )
         rest = rest[got:]
+
+
+def fill_rows(file: FileIO, positions: Array, rows: Array) -> None:
+    """Fill each row of an array of bytes from its own position."""
+    if pread := getattr(os, "pread", None):  # One call for each row, where the system has it.
+        calls = map(pread, repeat(file.fileno()), repeat(rows.shape[1]), positions.tolist())
+        if len(read := b"".join(calls)) == rows.size:
+            rows[...] = np.frombuffer(read, np.uint8).reshape(rows.shape)
+            return
+    for position, row in zip(positions.tolist(), rows, strict=True):
+        fill(file, position, row)

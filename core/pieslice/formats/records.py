@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pieslice.formats.files import fill, opened
+from pieslice.formats.files import fill, fill_rows, opened
 from pieslice.formats.headers import HEADER_COUNT, Headers
 from pieslice.formats.samples import FLOATING
 from pieslice.formats.source import ALL, Layout, Source
@@ -12,7 +12,7 @@ from pieslice.model.arrays import Array, runs
 
 _HEAVIEST = 60
 _SCAN_BYTES = 4 * 2**20
-_SKIP_RECORDS_OVER = 16 * 2**10
+_SKIP_RECORDS_OVER = 2**10
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -38,8 +38,7 @@ class RecordFile(Source):
         raw = np.empty((len(traces), dialect.size), np.uint8)
         if size > _SKIP_RECORDS_OVER and self.edges is None:
             with opened(self.paths[0]) as file:
-                for trace, row in zip(traces.tolist(), raw, strict=True):
-                    fill(file, self.start + trace * size, row)
+                fill_rows(file, self.start + traces.astype(np.int64) * size, raw)
         else:
             step = max(1, _SCAN_BYTES // size)
             for rows in (slice(first, first + step) for first in range(0, len(traces), step)):

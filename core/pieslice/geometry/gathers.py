@@ -1,7 +1,6 @@
 """Which traces make a gather."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -12,7 +11,11 @@ from pieslice.model.arrays import Array
 from pieslice.model.evidence import Candidate, Verdict, envelopes, judge, likeness
 from pieslice.model.spread import FEWEST_TRACES
 
-_NOUNS = {"fldr": "Shot", "ep": "Shot", "source": "Shot", "cdp": "CDP", "receiver": "Receiver"}
+CROSS_SPREAD = "cross-spread"
+_NOUNS = {
+    "fldr": "Shot", "ep": "Shot", "source": "Shot", "cdp": "CDP", "receiver": "Receiver",
+    CROSS_SPREAD: "Cross-spread",
+}  # fmt: skip
 PAIRED_KEYS = {"source": ("sx", "sy"), "receiver": ("gx", "gy"), "bin": ("iline", "xline")}
 # How usual each key is, and the sorting code that names it.
 _KEYS = {
@@ -112,33 +115,3 @@ def choose_key(
 
 def _alike(read: Callable[[Array], Array], rows: Array) -> float:
     return likeness(envelopes(read(rows)))
-
-
-@dataclass(frozen=True, eq=False)
-class GatherIndex:
-    """The traces of every gather, wherever they are in the file. Gathers are in file order."""
-
-    key: str
-    numbers: Array
-    """Each gather's value of the key; for a key of two words, its place in the file from 1."""
-    order: Array
-    starts: Array
-    sizes: Array
-
-    @staticmethod
-    def of(key: str, values: Array) -> "GatherIndex":
-        """Index the traces by their `values` of the key."""
-        order = np.argsort(values, kind="stable")
-        starts = np.flatnonzero(np.concatenate([[True], np.diff(values[order]) != 0]))
-        sizes = np.diff(starts, append=len(values))
-        appearing = np.argsort(order[starts])
-        starts, sizes = starts[appearing], sizes[appearing]
-        numbers = np.arange(1, len(starts) + 1) if key in PAIRED_KEYS else values[order[starts]]
-        return GatherIndex(key, numbers, order, starts, sizes)
-
-    def __len__(self) -> int:
-        return len(self.numbers)
-
-    def traces(self, index: int) -> Array:
-        """The traces of one gather, in file order."""
-        return self.order[self.starts[index] : self.starts[index] + self.sizes[index]]

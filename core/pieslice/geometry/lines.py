@@ -48,7 +48,7 @@ def receiver_lines(points: Array) -> tuple[Array, Verdict] | None:
     if not candidates or candidates[0].regular < 0.9:
         places, which = np.unique(points, axis=0, return_inverse=True)
         directions, step = _neighbours(places)
-        axis = _commonest(directions)
+        axis = commonest(directions)
         if np.ptp(places @ axis_of(places)) > 0.3 * step * len(places):
             candidates.append(_candidate(points, np.zeros(len(points), int), step, "", 0.25))
         for line, how, stated in (
@@ -110,7 +110,8 @@ def _neighbours(places: Array) -> tuple[Array, float]:
     return (places[nearest] - places) / distance[:, None], float(np.median(distance))
 
 
-def _commonest(directions: Array) -> Array:
+def commonest(directions: Array) -> Array:
+    """The axis that most of some unit vectors lie near."""
     angles = np.linspace(0, np.pi, _AZIMUTHS, endpoint=False)
     near = np.abs(directions @ [np.cos(angles), np.sin(angles)]) > np.cos(np.radians(20))
     return _axis(directions[near[:, near.sum(axis=0).argmax()]])
@@ -126,7 +127,7 @@ def _families(places: Array, directions: Array, step: float) -> Array:
     line, left = len(places) * _MOST_FAMILIES + np.arange(len(places)), np.arange(len(places))
     for family in range(_MOST_FAMILIES):
         if len(left) >= FEWEST_TRACES:
-            axis = _commonest(directions[left])
+            axis = commonest(directions[left])
             own = np.abs(directions[left] @ axis) > np.cos(np.radians(25))
             line[left[own]] = family * len(places) + _bands(
                 places[left[own]] @ normal_of(axis), step

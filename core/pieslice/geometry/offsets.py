@@ -5,7 +5,8 @@ import numpy as np
 from pieslice.geometry import lines
 from pieslice.geometry.rounding import unrounded
 from pieslice.model.arrays import Array
-from pieslice.model.spread import Placement, spacing
+from pieslice.model.grids import spacing
+from pieslice.model.spread import Placement
 
 _DISAGREE = 0.05
 

@@ -8,6 +8,8 @@ import numpy as np
 from pieslice.formats.columns import SCALED, Columns, Place
 from pieslice.formats.source import ALL, FOOT, Source
 from pieslice.geometry.codes import is_live
+from pieslice.geometry.crossing import place_crossing
+from pieslice.geometry.gathers import CROSS_SPREAD
 from pieslice.geometry.maps import WIDE, is_spacing
 from pieslice.geometry.positions import place
 from pieslice.geometry.reading import Reading, table_of
@@ -89,7 +91,10 @@ class Reader:
         dt = self._interval(columns["dt"][live], number) if self.own_intervals else self.dt
         gather = Gather(samples, dt=dt, t0=t0, live=live, number=number)
         stated = self.source.dx and self.source.dx * self.metres
-        gather._placement = place(columns, live, samples, self.reading, self.metres, stated)
+        if self.reading.gather_key == CROSS_SPREAD:
+            gather._placement = place_crossing(columns, gather.live, self.reading, self.metres)
+        else:
+            gather._placement = place(columns, live, samples, self.reading, self.metres, stated)
         if remark := _remark(gather):
             placed = gather._placement
             gather._placement = replace(placed, warnings=(*placed.warnings, remark))

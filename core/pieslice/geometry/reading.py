@@ -8,11 +8,12 @@ from typing import Any, Literal
 from pieslice.formats.columns import TRACE_HEADER, WORD_TYPES, WORDS, place_from
 from pieslice.formats.samples import CODES, SampleFormat
 from pieslice.formats.source import Hints
+from pieslice.geometry.gathers import CROSS_SPREAD
 from pieslice.geometry.table import GeometryTable
 from pieslice.model.errors import SettingError
 from pieslice.model.settings import Settings, setting
 
-_USUAL_KEYS = ("fldr", "ep", "cdp", "source", "receiver", "bin", "none")
+_USUAL_KEYS = ("fldr", "ep", "cdp", "source", "receiver", "bin", CROSS_SPREAD, "none")
 _LAST_BYTE = TRACE_HEADER - 3
 
 
@@ -38,6 +39,17 @@ def _byte(label: str, what: str, words: int = 1) -> Any:
     )  # fmt: skip
 
 
+def _line(label: str) -> Any:
+    def check(given: Any) -> int | str:
+        return given if isinstance(given, str) and given in WORDS else _word(label, 1, given)
+
+    return setting(
+        None, label,
+        f"For cross-spreads: the header word (a name or a byte) that numbers each {label.lower()}.",
+        unit="byte", group="Header bytes", check=check,
+    )  # fmt: skip
+
+
 @dataclass(frozen=True, kw_only=True)
 class Reading(Settings):
     """How to read a file. Whatever is left alone is taken from its headers."""
@@ -47,7 +59,8 @@ class Reading(Settings):
         unit="m", low=1e-6, high=1e6,
     )  # fmt: skip
     dy: float | None = setting(
-        None, "Inline spacing", "Distance between the inlines of a cube.",
+        None, "Inline spacing",
+        "Distance between the inlines of a cube, or a cross-spread's shots.",
         unit="m", low=1e-6, high=1e6,
     )  # fmt: skip
     dt_ms: float | None = setting(
@@ -60,8 +73,8 @@ class Reading(Settings):
     gather_key: str | None = setting(
         None, "Gather key",
         "What the traces of a gather share: a header word such as fldr, ep or cdp, its first "
-        "byte, source or receiver (its coordinates), bin (inline and crossline), or none for one "
-        "gather.",
+        "byte, source or receiver (its coordinates), bin (inline and crossline), cross-spread, or "
+        "none for one gather.",
         offered=_USUAL_KEYS,
     )  # fmt: skip
     positions: Literal["auto", "coordinates", "offsets", "channels", "distance", "depth"] = setting(
@@ -101,6 +114,8 @@ class Reading(Settings):
     source_byte: str | int | None = _byte("Source X", "the source's X; its Y follows", 2)
     receiver_byte: str | int | None = _byte("Receiver X", "the receiver's X; its Y follows", 2)
     elevation_byte: str | int | None = _byte("Elevation", "the receiver's elevation")
+    source_line: str | int | None = _line("Source line")
+    receiver_line: str | int | None = _line("Receiver line")
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -3,7 +3,8 @@
 import numpy as np
 
 from pieslice.model.arrays import Array, low_quantile, rounded
-from pieslice.model.spread import FEWEST_TRACES, line_fit
+from pieslice.model.grids import line_fit
+from pieslice.model.spread import FEWEST_TRACES
 
 # Rounding moves a position by up to half a unit; a fitted line adds a little.
 _WITHIN = 0.62

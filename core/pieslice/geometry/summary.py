@@ -21,7 +21,8 @@ def survey_lines(survey: Survey) -> list[tuple[str, str]]:
     unit = "m" if reader.in_depth else "ms"
     if survey.kind == "gathers":
         count = len(survey.index)
-        held = f"{count} gather{'s' * (count > 1)} by {survey.index.key}"
+        held = f"{count} gather{'s' * (count > 1)}"
+        held += f" by {survey.index.key}" * (survey.index.key != "none")
     elif survey.kind == "section":
         numbers = survey.grid.crosslines
         held = f"a section, {survey.grid.across} {numbers[0]} to {numbers[-1]}"
@@ -52,6 +53,12 @@ def spacing_text(survey: Survey, gather: Gather | None) -> str:
     if gather.dx is None:
         return "unknown"
     spread, placed = gather._spread, gather._placement
+    if lattice := placed.lattice:
+        (shots, receivers), missing = lattice.shape, int((lattice.traces() < 0).sum())
+        return (
+            f"{lattice.receivers.step:.4g} m for {receivers} receivers, "
+            f"{lattice.shots.step:.4g} m for {shots} shots" + f", {missing} missing" * bool(missing)
+        )
     scattered = spread.scatter >= 0.005
     parts = [
         f"{gather.dx:.{3 if scattered else 5}g} m",

@@ -1,6 +1,6 @@
 """An open file with its geometry worked out. It holds an index, and no samples."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from operator import itemgetter, methodcaller
@@ -12,8 +12,10 @@ from pieslice.formats.opening import Paths, open_source
 from pieslice.formats.source import Source
 from pieslice.geometry import kinds
 from pieslice.geometry.codes import live_codes
-from pieslice.geometry.gathers import GatherIndex, choose_key, key_values
+from pieslice.geometry.cross_spreads import index_cross_spreads
+from pieslice.geometry.gathers import CROSS_SPREAD, choose_key, key_values
 from pieslice.geometry.grid import SECTION_WORDS, Grid
+from pieslice.geometry.index import GatherIndex, run_lengths
 from pieslice.geometry.maps import WIDE
 from pieslice.geometry.reader import Reader
 from pieslice.geometry.reading import Reading, hints_of, table_of
@@ -113,8 +115,10 @@ def survey_of(source: Source, reading: Reading, work: Work, *, start_only: bool 
     live = reader.live(probe)
     rows = np.flatnonzero(live) if live.any() else np.arange(len(probe))
     sound = probe.take(rows)
-    count = len(probe) if start_only else source.count
-    scan = partial(_scan, reader, probe, count, work)
+    # Cross-spreads lie all over the file, so its start tells nothing of them.
+    count = len(probe) if start_only and reading.gather_key != CROSS_SPREAD else source.count
+    headers = partial(_headers, reader, probe, count, work)
+    scan = partial(_scan, headers)
     kind = _kind(sound, source, reading)
     layout: GatherIndex | Grid
     if kind == "gathers":
@@ -126,8 +130,16 @@ def survey_of(source: Source, reading: Reading, work: Work, *, start_only: bool 
             )
             verdicts.append(verdict)
             warnings += [verdict.doubt] * bool(verdict.doubt)
-        values, intervals = scan([partial(key_values, key=key), lambda c: _intervals(c, reader)])
-        layout = GatherIndex.of(key, values)
+        if key == CROSS_SPREAD:
+            layout, intervals = (
+                index_cross_spreads(reader, headers, warnings),
+                _intervals(sound, reader),
+            )
+        else:
+            runs, intervals = scan(
+                [lambda c: run_lengths(key_values(c, key)), lambda c: _intervals(c, reader)]
+            )
+            layout = GatherIndex.of(key, runs)
         if len(intervals := np.unique(intervals)) > 1 and not reading.dt_ms:
             reader = replace(reader, own_intervals=True)
             warnings.append(
@@ -204,16 +216,18 @@ def _kind(columns: Columns, source: Source, reading: Reading) -> kinds.Kind:
 _Column = Callable[[Columns], Array]
 
 
-def _scan(
-    reader: Reader, probe: Columns, count: int, work: Work, columns: Sequence[_Column]
-) -> list[Array]:
-    """Some columns of the first `count` headers. The headers themselves are not kept."""
-    pieces = [[column(probe) for column in columns]]
+def _headers(reader: Reader, probe: Columns, count: int, work: Work) -> Iterator[Columns]:
+    """The first `count` headers, a piece at a time."""
+    yield probe
     for start in range(len(probe), count, PROBE_TRACES):
         work.check()
         work.report(start, count)
-        more = reader.columns(np.arange(start, min(start + PROBE_TRACES, count)))
-        pieces.append([column(more) for column in columns])
+        yield reader.columns(np.arange(start, min(start + PROBE_TRACES, count)))
+
+
+def _scan(headers: Callable[[], Iterator[Columns]], columns: Sequence[_Column]) -> list[Array]:
+    """Some columns of the headers, which themselves are not kept."""
+    pieces = [[column(piece) for column in columns] for piece in headers()]
     return [np.concatenate(parts) for parts in zip(*pieces, strict=True)]
 
 

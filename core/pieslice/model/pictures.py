@@ -64,6 +64,10 @@ class Layout:
     """Whether the picture repeats sideways, as a spectrum does past Nyquist."""
     upward: bool = False
 
+    def same_axes(self, other: "Layout | None") -> bool:
+        """Whether one zoom suits both."""
+        return other is not None and (self.across, self.down) == (other.across, other.down)
+
     def cells(self, window: Window) -> tuple[Array, slice]:
         """The rows and the samples within a window."""
         left, right = (max(0, self.across.cell(x + self.across.step / 2)) for x in window[:2])

@@ -7,14 +7,15 @@ from itertools import groupby
 import numpy as np
 
 from pieslice.model import limits
-from pieslice.model.arrays import Array, low_quantile, rounded
+from pieslice.model.arrays import Array, low_quantile
 from pieslice.model.evidence import Verdict
+from pieslice.model.grids import Panel, panel_of, spacing
+from pieslice.model.lattice import Lattice
 
 FEWEST_TRACES = 4
 """A line with fewer has no dip to speak of."""
 _FEWEST_ON_A_SIDE = 6
 _SCATTERED = 0.05
-_EXACT = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +38,8 @@ class Placement:
     """Where there are several. Each has lines of its own."""
     stations: float | None = None
     """The spacing along the ground, where x is the distance from the source."""
+    lattice: Lattice | None = None
+    """For a cross-spread, each of whose shots is a line."""
     origin: str = "given"
     label: str = "Offset"
     """What x measures."""
@@ -46,23 +49,6 @@ class Placement:
     """Whether the spacing is the user's."""
     verdicts: tuple[Verdict, ...] = ()
     warnings: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True, eq=False)
-class Panel:
-    """Live traces that are transformed together, in order of position."""
-
-    rows: Array
-    """Their places in the gather."""
-    x: Array
-    """Their positions, in grid steps from the panel's first grid point."""
-    slots: Array
-    """Their nearest grid points."""
-
-    @property
-    def width(self) -> int:
-        """Grid points from the first trace to the last."""
-        return int(self.slots[-1]) + 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,7 +99,7 @@ def _fitted(layout: bytes) -> Spread:
     # Sides vote on the spacing by their number of traces.
     each = [spacing(x[rows]) for rows in groups]
     dx = low_quantile(np.repeat(each, [len(rows) for rows in groups]), 0.5)
-    panels = tuple(_panel(rows, x[rows] / dx) for rows in groups)
+    panels = tuple(panel_of(rows, x[rows] / dx) for rows in groups)
     used = sum(len(panel.rows) for panel in panels)
     filled = sum(1 + np.count_nonzero(np.diff(panel.slots)) for panel in panels)
     misfit = np.concatenate([panel.x - panel.slots for panel in panels])
@@ -140,46 +126,3 @@ def _sides(x: Array, line: Array, live: Array) -> list[Array]:
         elif len(rows) >= FEWEST_TRACES:
             sides.append(rows)
     return sides
-
-
-def _panel(rows: Array, steps: Array) -> Panel:
-    steps = steps - steps[0]
-    steps -= np.angle(np.exp(2j * np.pi * steps).sum()) / (2 * np.pi)
-    slots = np.rint(np.minimum(steps, 2**60)).astype(np.int64)
-    counted = np.rint(np.minimum(np.diff(steps), 2**40)).astype(np.int64)
-    # Where the spacing drifts, neighbours would share a point: count step by step instead.
-    if counted.all() and not np.diff(slots).all():
-        slots = np.concatenate([[0], np.cumsum(counted)])
-        steps -= np.mean(steps - slots)
-    return Panel(rows, steps - slots[0], slots - slots[0])
-
-
-def spacing(x: Array) -> float:
-    """The step of the grid that sorted positions lie on, or near."""
-    steps = np.diff(x)
-    real = steps[steps > 0.05 * low_quantile(steps[steps > 0], 0.75)]
-    usual = low_quantile(real, 0.5)
-    if real.max() > limits.grid_limit(len(x)) * usual:
-        return tidy(usual)
-
-    def grid(step: float) -> Array:
-        return np.concatenate([[0], np.cumsum(np.rint(steps / step))])
-
-    fits = [line_fit(grid(usual), x), line_fit(np.arange(len(x), dtype=float), x)]
-    finest = grid(real.min())
-    if finest[-1] <= 5 * len(x) and (fine := line_fit(finest, x))[1] < _EXACT * fine[0]:
-        fits.append(fine)
-    step, misfit = min(fits, key=lambda fit: max(fit[1] / fit[0], _EXACT))
-    return tidy(step if misfit < 0.5 * step else usual)
-
-
-def line_fit(slots: Array, x: Array) -> tuple[float, float]:
-    """The slope of x against `slots`, and the RMS of what is left."""
-    u, v = slots - slots.mean(), x - x.mean()
-    slope = float((u * v).sum() / (u * u).sum())
-    return slope, float(np.sqrt(np.mean((v - slope * u) ** 2)))
-
-
-def tidy(value: float) -> float:
-    """`value` without the dust that arithmetic leaves."""
-    return rounded(value, 9)

@@ -15,8 +15,9 @@ from pieslice.model.data import Gather
 from pieslice.model.errors import CancelledError, PiesliceError
 from pieslice.model.work import Work
 from pieslice.preview import quality
+from pieslice.preview.parts import show_part, time_slice
 from pieslice.preview.request import Frame, Request, Shown
-from pieslice.preview.shown import show, show_gather
+from pieslice.preview.shown import show
 from pieslice.preview.slices import Blocks, slice_of
 
 _Value = TypeVar("_Value")
@@ -26,7 +27,7 @@ def analysis_key(request: Request) -> object:
     """What the current filter's kept work depends on; None where it keeps none."""
     step, upstream = request.filters[request.current], request.filters[: request.current]
     own = face_of(step).analysis_key
-    return None if own is None else (request.survey, request.view, upstream, type(step), own)
+    return None if own is None else (request.survey, request.view.whole, upstream, type(step), own)
 
 
 class Previewer:
@@ -48,7 +49,7 @@ class Previewer:
             if sketch := self._sketch(request, work):
                 aside = replace(work, warnings=[])
                 early(replace(frame, pictures=self._pictures(request, frame.input, sketch, aside)))
-            frame = self._measured(frame, self._through(request, request.filters, work))
+            frame = self._measured(frame, work)
             analysis = self._analysis(request, work)
             frame = replace(frame, pictures=self._pictures(request, frame.input, analysis, work))
         except CancelledError:
@@ -61,7 +62,7 @@ class Previewer:
         """The gather that enters the current filter; None if no 2-D filter could see this view."""
         upstream, step = request.filters[: request.current], request.filters[request.current]
         along = getattr(step, "along", None)
-        key = request.survey, request.view, upstream, along
+        key = request.survey, request.view.whole, upstream, along
 
         def make(work: Work) -> Gather | None:
             chain.require_kind(upstream, request.survey.kind)
@@ -119,12 +120,12 @@ class Previewer:
                 mended = mended._with(np.where(mended.live[:, None], mended.samples, np.float32(0)))
             return starts.aligned(mended, work)
 
-        return self._once("gather", (request.survey, request.view), work, read)
+        return self._once("gather", (request.survey, request.view.whole), work, read)
 
     def _shown(self, request: Request, work: Work) -> Shown:
         if request.view.cut == "gather":
             self._kept.pop("blocks", None)
-            return show_gather(self._gather(request, work), request.gain)
+            return show_part(self._gather(request, work), request.view, request.gain)
         plane, samples = slice_of(request.survey, request.view), self._sliced(request, (), work)
         gain = "none" if plane.layout.upward else request.gain
         return show(
@@ -157,16 +158,21 @@ class Previewer:
         line = self.line(request, work) if key else None
         return line and self._once("analysis", key, work, lambda w: face.analyse(line, w))
 
-    def _measured(self, frame: Frame, output: Array) -> Frame:
+    def _measured(self, frame: Frame, work: Work) -> Frame:
         request, samples = frame.request, frame.input.samples
-        difference = chain.difference(samples, output)
-        total = self._once("energy", frame.input, Work(), lambda _: quality.energies(samples))
-        frame = replace(
-            frame,
-            output=output,
-            difference=difference,
-            removed=quality.removed_share(difference, total),
-        )
+        whole = frame.input.gather.samples if frame.input.gather else samples
+        subject = request.survey, request.view.whole
+
+        def filtered(work: Work) -> tuple[Array, Array, float]:
+            output = self._through(request, request.filters, work)
+            difference = chain.difference(whole, output)
+            before = self._once("energy", subject, work, lambda _: quality.energies(whole))
+            return output, difference, quality.removed_share(difference, before)
+
+        key = subject, request.filters
+        output, difference, removed = self._once("output", key, work, filtered)
+        output, difference = (time_slice(a, frame.input.part.cells) for a in (output, difference))
+        frame = replace(frame, output=output, difference=difference, removed=removed)
         if request.leakage:
             gain, rows = frame.input.gain, frame.input.layout.rows
             order = np.arange(len(samples)) if rows is None else rows[rows >= 0]
@@ -196,8 +202,11 @@ class Previewer:
             parts = [blocks.samples(upstream, box, work, steering) for box in plane.boxes]
             return [plane.flat([part[axis] for part in parts]) for axis in range(2)]
 
+        layout = shown.layout
+        if shown.gather and shown.part.cells:  # A filter's own plots are of traces.
+            layout = show_part(shown.gather, request.view.whole, "none").layout
         scene = Scene(
-            shown.layout,
+            layout,
             shown.gather.dt if shown.gather else survey.reader.dt,
             () if survey.kind == "gathers" else survey.shape,
             request.window,

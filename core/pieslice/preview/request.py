@@ -1,7 +1,7 @@
 """What the window asks of its worker, and what it gets back. All of it is immutable."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from pieslice.filters.base import Filter
@@ -13,6 +13,7 @@ from pieslice.model.pictures import Layout, Outline, Window
 from pieslice.model.settings import Settings, setting
 
 Cut = Literal["gather", "inline", "crossline", "time", "arbitrary"]
+Way = Literal["all", "line", "shot", "receiver", "time"]
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,14 @@ class View:
     index: int = 0
     path: Outline = ()
     """An arbitrary line's corners: crossline and inline numbers."""
+    part: Way = "all"
+    place: int | None = None
+    """Which of those parts of a gather; None leaves that open."""
+
+    @property
+    def whole(self) -> "View":
+        """The view of all that must be filtered for this one."""
+        return replace(self, part="all", place=None)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,7 +62,7 @@ class Display(Settings):
         unit="dB", low=6, high=200, step=5,
     )  # fmt: skip
     slice_frequency: float = setting(
-        30, "kx–ky at", "Frequency of the slice through a cube's spectrum.",
+        30, "kx–ky at", "Frequency of the slice through a cube's or a cross-spread's spectrum.",
         unit="Hz", low=0.001, high=1e10, step=5,
     )  # fmt: skip
 
@@ -78,6 +87,20 @@ class Request:
 
 
 @dataclass(frozen=True, eq=False)
+class Part:
+    """Which part of a gather is shown."""
+
+    ways: tuple[Way, ...] = ("all",)
+    """Those that the gather offers."""
+    way: Way = "all"
+    place: int = 0
+    count: int = 1
+    label: str = ""
+    cells: tuple[Array, int] | None = None
+    """For a time slice: the trace in each cell, and the sample."""
+
+
+@dataclass(frozen=True, eq=False)
 class Shown:
     """The input of the gather or slice, ready to draw."""
 
@@ -89,6 +112,7 @@ class Shown:
     gather: Gather | None = None
     metres: float | None = None
     """The length of one unit across, where that is a distance."""
+    part: Part = field(default_factory=Part)
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,6 +7,7 @@ from pieslice.model import limits
 from pieslice.model.arrays import Array
 from pieslice.model.data import Gather
 from pieslice.model.pictures import Axis, Layout
+from pieslice.model.spread import Placement, Spread
 from pieslice.preview.request import Shown
 
 _WINDOWS_IN_RECORD = 8
@@ -20,21 +21,26 @@ def time_axis(t0: float, dt: float, count: int) -> Axis:
     return Axis("Time", "s", t0, dt, count)
 
 
-def show_gather(gather: Gather, gain: str) -> Shown:
-    """Live traces at their positions if they lie on one line, and otherwise in order."""
-    down = time_axis(gather.t0, gather.dt, gather.samples.shape[1])
-    across, rows = _by_position(gather) or _in_order(gather)
+def show_gather(gather: Gather, gain: str, line: Array | None = None) -> Shown:
+    """Live traces at their positions if they lie on one line, and otherwise in order.
+
+    `line` marks the traces of one line, to show that alone.
+    """
+    down, placed = time_axis(gather.t0, gather.dt, gather.samples.shape[1]), gather._placement
+    live = gather.live if line is None else gather.live & line
+    single = placed.line is None or line is not None
+    found = _by_position(placed, live, Spread.fit(placed, live)) if single else None
+    across, rows = found or _in_order(placed, live)
     metres = 1.0 if across.unit == "m" else None
     style = "balanced" if gain == "auto" else gain
-    return show(gather.samples, gather.live, Layout(across, down, rows), style, gather, metres)
+    return show(gather.samples, live, Layout(across, down, rows), style, gather, metres)
 
 
-def _by_position(gather: Gather) -> tuple[Axis, Array] | None:
-    placed, spread = gather._placement, gather._spread
-    if placed.line is not None or not spread.panels or spread.doubled > gather.live.sum() / 10:
+def _by_position(placed: Placement, live: Array, spread: Spread) -> tuple[Axis, Array] | None:
+    if not spread.panels or spread.doubled > live.sum() / 10:
         return None
     start = float(placed.x[spread.panels[0].rows[0]] - spread.panels[0].x[0] * spread.dx)
-    if np.ptp(placed.x[gather.live]) / spread.dx > limits.grid_limit(len(placed.x)):
+    if np.ptp(placed.x[live]) / spread.dx > limits.grid_limit(len(placed.x)):
         return None
     rows = np.zeros(0, int)
     for panel in spread.panels:
@@ -45,9 +51,8 @@ def _by_position(gather: Gather) -> tuple[Axis, Array] | None:
     return Axis(label, unit, start, spread.dx, len(rows)), rows
 
 
-def _in_order(gather: Gather) -> tuple[Axis, Array]:
-    placed = gather._placement
-    rows = np.flatnonzero(gather.live) if gather.live.any() else np.arange(len(placed.x))
+def _in_order(placed: Placement, live: Array) -> tuple[Axis, Array]:
+    rows = np.flatnonzero(live) if live.any() else np.arange(len(live))
     keys = [placed.x[rows], *([] if placed.line is None else [placed.line[rows]])]
     return Axis("Trace", "", 1, 1, len(rows)), rows[np.lexsort(keys)]
 
@@ -64,7 +69,7 @@ def show(
     rows = np.flatnonzero(live)
     gain = None
     if style in ("balanced", "agc") and len(rows):
-        gain = np.zeros_like(samples)
+        gain = np.zeros(samples.shape, np.float32)
         gain[rows] = _envelope(samples[rows], balanced=style == "balanced")
     step = max(1, len(rows) * samples.shape[1] // _MAGNITUDES) | 1
     places = np.arange(0, len(rows) * samples.shape[1], step)

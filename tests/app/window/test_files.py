@@ -84,9 +84,9 @@ def test_headers_are_shown_and_overridden(user):
 def test_the_first_gather_shows_while_the_rest_is_indexed(start, line, monkeypatch):
     for module in (survey, opening):
         monkeypatch.setattr(module, "PROBE_TRACES", 100)
-    user, gate, scan = start(), threading.Event(), survey._scan
+    user, gate, scan = start(), threading.Event(), survey._headers
     monkeypatch.setattr(
-        survey, "_scan", lambda *given: (given[2] > 100 and gate.wait(), scan(*given))[1]
+        survey, "_headers", lambda *given: (given[2] > 100 and gate.wait(), scan(*given))[1]
     )
     user.window.opening.open([line])
     try:

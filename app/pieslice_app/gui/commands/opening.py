@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject
 
 from pieslice import Filter, Reading, SettingError
-from pieslice.examples import CURES, example
+from pieslice.examples import CURES, READINGS, example
 from pieslice.formats.source import Source
 from pieslice.geometry.survey import PROBE_TRACES, Survey, source_for, survey_of
 from pieslice.model.errors import CancelledError, NoIntervalError
@@ -28,7 +28,10 @@ class _Order:
     def carry_out(self, work: Work, early: Callable[[object], None]) -> tuple["_Order", Survey]:
         source = source_for(self.source, self.reading)
         if source.count > PROBE_TRACES:
-            early((self, survey_of(source, self.reading, work, start_only=True)))
+            start = survey_of(source, self.reading, work, start_only=True)
+            if start.complete:
+                return self, start
+            early((self, start))
         return self, survey_of(source, self.reading, work)
 
 
@@ -62,7 +65,7 @@ class Opening(QObject):
         """Open a built-in example. It brings its filter, unless there are picks to keep."""
         if name in CURES and not (filters or self._document.has_unsaved_picks):
             filters = (CURES[name],)
-        self._give(_Order(example(name), Reading(), tuple(filters)))
+        self._give(_Order(example(name), READINGS.get(name, Reading()), tuple(filters)))
 
     def _give(self, order: _Order) -> None:
         self._order = order

@@ -71,7 +71,10 @@ class Picking(QObject):
     def _suggested(self, result: tuple[Request, dict[str, Any] | None, list[str]]) -> None:
         request, found, warnings = result
         document = self._document
-        if (request.survey, request.view) != (document.survey, document.view) or not document.picks:
+        if (request.survey, request.view.whole) != (
+            document.survey,
+            document.view.whole,
+        ) or not document.picks:
             return
         if found is None:
             self.tell_of_suggestion(())

@@ -33,6 +33,7 @@ _CONTROLS = {
     "source-at": "Source at, or Picking ▸ Place source", "geometry": "Table, under Geometry",
     "sample-format": "Samples, in Headers:", "fmax": "Max frequency, under Spectrum",
     "elevation-byte": "the elevation's byte, in Headers",
+    "source-line": "Source line", "receiver-line": "Receiver line, in Headers",
     "fastest-noise": "Fastest noise", "noise-top": "Noise top",
     "iline-byte": "the inline's byte", "xline-byte": "the crossline's byte, in Headers",
     "offset-byte": "the offset's byte", "source-byte": "the source's",

@@ -25,7 +25,10 @@ def reading_form(document: Document, only: tuple[str, ...] = ()) -> Form:
 
     def refresh() -> None:
         kind, reading = document.survey and document.survey.kind, document.recipe.reading
-        without = ("dy",) * (kind != "cube") + _OF_GATHERS * bool(only and kind != "gathers")
+        without: tuple[str, ...] = ("dy",) * (kind != "cube" and not document.by_cross_spread)
+        without += ("source_at",) * document.by_cross_spread + _OF_GATHERS * bool(
+            only and kind != "gathers"
+        )
         form.show_settings(reading, depth=document.in_depth, without=without)
 
     form = Form(Reading, change, only=only, live=False)
@@ -74,8 +77,10 @@ class SidePanel(QScrollArea):
         self.display_changed.emit(self._display)
 
     def _show_display(self) -> None:
-        without = () if "slice" in self._document.face.shows else ("slice_frequency",)
-        depth = self._document.in_depth
+        document = self._document
+        # A filter with a spectrum of its own has a slice only on a cross-spread.
+        sliced = "slice" in document.face.shows and (not document.picks or document.by_cross_spread)
+        without, depth = () if sliced else ("slice_frequency",), document.in_depth
         self.display.show_settings(self._display, depth=depth, without=without)
 
 

@@ -95,9 +95,13 @@ class Pane(QWidget):
         """Put a switch in the title, for as long as it is enabled."""
         button = QToolButton()
         button.setDefaultAction(action)
-        button.setFixedHeight(self.enlarge.sizeHint().height())
         action.enabledChanged.connect(button.setVisible)
-        self._header.insertWidget(self._header.count() - 1, button)
+        self.hold(button)
+
+    def hold(self, control: QWidget, stretch: int = 0) -> None:
+        """Put a control in the title, which it makes no higher."""
+        control.setFixedHeight(self.enlarge.sizeHint().height())
+        self._header.insertWidget(self._header.count() - 1, control, stretch)
 
     def _note_zoom(self) -> None:
         self.zoomed = True

@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QPoint, QRect, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPalette
-from PySide6.QtWidgets import QSplitterHandle, QWidget
+from PySide6.QtWidgets import QSlider, QSplitterHandle, QToolButton, QWidget
 
 from pieslice import Filter
 from pieslice.filters.base import about
@@ -54,8 +54,8 @@ def _in_words(step: Filter) -> str:
 def report_picture(workspace: Workspace, caption: str) -> QImage:
     """The visible panes over a caption, without their hints and buttons."""
     on_screen, paper = workspace.colours, THEMES["light"] | {"window": "#ffffff"}
-    helps: list[QWidget] = [pane.enlarge for pane in workspace.panes]
-    helps += [grip for grip in workspace.findChildren(QSplitterHandle) if grip.isVisible()]
+    kinds: tuple[type[QWidget], ...] = QToolButton, QSlider, QSplitterHandle
+    helps = [one for kind in kinds for one in workspace.findChildren(kind) if one.isVisible()]
     scales = [scale for pane in workspace.panes for scale in pane.scales.values()]
     hints = {pane: pane.hint.text() for pane in workspace.panes if pane is not workspace.difference}
     width, height = workspace.width() + 2 * _BORDER, workspace.height() + _BORDER + _CAPTION

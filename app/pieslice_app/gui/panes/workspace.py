@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QSplitter
 from pieslice.model.pictures import Point
 from pieslice.preview.request import Display, Frame
 from pieslice_app.gui.document import Document
+from pieslice_app.gui.panels.part_chooser import PartChooser
 from pieslice_app.gui.panes import pictures
 from pieslice_app.gui.panes.pane import Pane
 from pieslice_app.gui.panes.raster import Picture
@@ -37,6 +38,8 @@ class Workspace(QSplitter):
         ]
         self.plots = [Pane("") for _ in range(_MOST_PLOTS)]
         self.amplitudes, self.map = Pane("Amplitude spectra"), Pane("Map")
+        self.parts = PartChooser(document)
+        self.input.hold(self.parts, 2)
         self.rows = QSplitter(), QSplitter()
         self.frame: Frame | None = None
         self.display = Display()
@@ -125,7 +128,7 @@ class Workspace(QSplitter):
 
     def _share_zoom(self, leader: Pane, *_: object) -> None:
         for pane in self.panes:
-            if pane is not leader and pane.axes and pane.axes is leader.axes:
+            if pane is not leader and pane.axes and pane.axes.same_axes(leader.axes):
                 pane.zoomed = True
                 pane.box.setRange(leader.box.viewRect(), padding=0)
         self.redraw_shapes()
@@ -174,6 +177,7 @@ class Workspace(QSplitter):
 
     def _draw_traces(self, frame: Frame) -> None:
         shown = frame.input
+        self.parts.show_part(shown.part)
         arrays = shown.samples, shown.samples if self.flipped else frame.output, frame.difference
         last = next((pane for pane in reversed(self.traces) if not pane.isHidden()), None)
         for pane, values in zip(self.traces, arrays, strict=True):
@@ -235,7 +239,8 @@ class Workspace(QSplitter):
         tool, shapes = self.tools.for_traces(), self.tools.over_traces()
         for pane in self.traces:
             pane.equip(tool, shapes)
-        self.input.hint.setText(tool.hint)
+        self.input.hint.setText(self.frame.input.part.label or tool.hint)
+        self.output.hint.setText(tool.hint if self.frame.input.part.label else "")
         for number, pane in enumerate(self.plots):
             plot = (
                 self.frame.pictures.plots[number]

@@ -68,7 +68,8 @@ class Toolbox:
         if name == "region":
             return self._region_scale() is not None
         if name == "source":
-            return bool(self.frame.input.gather and self.frame.input.metres)
+            shown = self.frame.input
+            return bool(shown.gather and shown.metres) and not self._document.by_cross_spread
         return name == "ruler" and self.frame.input.metres is not None
 
     def for_plot(self, plot: Plot) -> Tool:
@@ -104,7 +105,8 @@ class Toolbox:
         """The pane's coordinate at x = 0, and the metres in one of its units."""
         if not (self.frame and self.spectrum and self.frame.input.metres):
             return None
-        shown = self.frame.input
+        if (shown := self.frame.input).part.way == "receiver":
+            return None
         return 0.0 if shown.gather else shown.layout.across.start, self.frame.input.metres
 
     def _region(self) -> list[Outline]:

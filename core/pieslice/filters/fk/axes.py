@@ -9,8 +9,16 @@ from pieslice.filters.fk.extend import EXTENSION
 from pieslice.model import limits
 from pieslice.model.arrays import Array, fast_length
 from pieslice.model.data import Gather
+from pieslice.model.lattice import Lattice
 
 _TIME_PADDING = 1.25
+CROSS_EXTENSION = 12
+
+
+def padded_shape(lattice: Lattice) -> tuple[int, int]:
+    """The ky and the kx of a cross-spread."""
+    ny, nx = (fast_length(n + max(n // 6, 2 * CROSS_EXTENSION + 4)) for n in lattice.shape)
+    return ny, nx
 
 
 @dataclass(frozen=True)
@@ -25,18 +33,31 @@ class Axes:
     @staticmethod
     def of(gather: Gather, *, high_resolution: bool) -> "Axes":
         """The axes for a gather that has at least one panel."""
-        spread = gather._spread
-        width = max(panel.width for panel in spread.panels)
-        padding = max(width if high_resolution else width // 2, 2 * EXTENSION + 8)
-        nk = 2 * fast_length(math.ceil((width + padding) / 2))
-        nt = 2 * fast_length(math.ceil(_TIME_PADDING * gather.samples.shape[1] / 2))
+        spread, nt = (
+            gather._spread,
+            2 * fast_length(math.ceil(_TIME_PADDING * gather.samples.shape[1] / 2)),
+        )
+        if lattice := gather._placement.lattice:
+            # The axis is radial. It runs to the corner of (kx, ky), in steps finer than theirs.
+            (ny, nx), dx, dy = padded_shape(lattice), lattice.receivers.step, lattice.shots.step
+            corner = float(lattice.length_of(np.array(0.5 / dx), np.array([-0.5, 0.5]) / dy).max())
+            nk, spacing, points = (
+                2 * math.ceil(1.5 * corner * max(nx * dx, ny * dy)),
+                0.5 / corner,
+                nx * ny,
+            )
+        else:
+            width = max(panel.width for panel in spread.panels)
+            padding = max(width if high_resolution else width // 2, 2 * EXTENSION + 8)
+            nk, spacing = 2 * fast_length(math.ceil((width + padding) / 2)), spread.dx
+            points = nk * len(spread.panels)
         limits.require(
-            nk * nt * len(spread.panels),
+            points * nt,
             limits.PADDED_GRID,
             "points in the padded F-K grid",
             "Choose a key that makes smaller gathers (--gather-key), or cut the record.",
         )
-        return Axes(nk, spread.dx, nt, gather.dt)
+        return Axes(nk, spacing, nt, gather.dt)
 
     @property
     def dk(self) -> float:

@@ -12,11 +12,13 @@ from pieslice.model.arrays import Array, cosine_ramp
 EXTENSION = 24
 """Traces added at each end; as many are used to find the prediction filter."""
 _ORDER = 3
+_BEHIND, _DEEPEST = 6, 4
+"""A hole is predicted from so many traces, and filled so far in from its edge."""
 
 
-def extend(grid: Array, width: int) -> None:
+def extend(grid: Array, width: int, most: int = EXTENSION) -> None:
     """Fill the padding of `grid` (positions × frequencies), whose first `width` rows are data."""
-    fit = min(EXTENSION, width)
+    fit = min(most, width)
     order = min(_ORDER, fit // 4)
     # Both ends side by side, each running outward.
     ends = np.concatenate([grid[width - fit : width], grid[:fit][::-1]], axis=1)
@@ -25,6 +27,25 @@ def extend(grid: Array, width: int) -> None:
     frequencies = grid.shape[1]
     grid[width : width + fit] = added[:, :frequencies]
     grid[-fit:] = added[::-1, frequencies:]
+
+
+def fill_holes(grid: Array, known: Array) -> None:
+    """Predict the cells of rows × columns × frequencies that are not `known`, from four sides."""
+    known = np.pad(known, _BEHIND)
+    back = np.arange(_BEHIND, 0, -1)[:, None]
+    for _ in range(_DEEPEST):
+        row, column = np.nonzero(~known[_BEHIND:-_BEHIND, _BEHIND:-_BEHIND])
+        total, count = np.zeros((len(row), grid.shape[2]), grid.dtype), np.zeros(len(row))
+        for down, across in ((1, 0), (-1, 0), (0, 1), (0, -1)):
+            rows, columns = row + down * back, column + across * back
+            if (usable := known[rows + _BEHIND, columns + _BEHIND].all(axis=0)).any():
+                series = grid[rows[:, usable], columns[:, usable]].reshape(_BEHIND, -1)
+                total[usable] += _predict(series, _burg(series, 2), 1).reshape(-1, grid.shape[2])
+                count += usable
+        if not (done := count > 0).any():
+            return
+        grid[row[done], column[done]] = total[done] / count[done, None]
+        known[row[done] + _BEHIND, column[done] + _BEHIND] = True
 
 
 def _burg(series: Array, order: int) -> list[Array]:

@@ -21,7 +21,7 @@ from pieslice.filters.zones.picks import Picks
 from pieslice.filters.zones.shapes import FAN_LIMITS, Polygon
 from pieslice.model.arrays import Array, rounded
 from pieslice.model.data import Gather
-from pieslice.model.pictures import Axis, Layout, Outline, Plot, Point, Role, Window
+from pieslice.model.pictures import Axis, Layout, Line, Outline, Plot, Point, Role, Window
 from pieslice.model.work import Work
 
 _WINDOW_TAPER = 0.3
@@ -41,7 +41,7 @@ class _Kept:
 class FKFace(Face[FK]):
     """The forward transform is kept while only the zone changes."""
 
-    shows: ClassVar[tuple[Role, ...]] = ("spectrum", "velocity", "muted")
+    shows: ClassVar[tuple[Role, ...]] = ("spectrum", "velocity", "muted", "slice")
 
     @property
     def settings(self) -> FK:
@@ -128,9 +128,36 @@ class FKFace(Face[FK]):
             depth=shown.depth,
             focus=(None, 1.1 * max([shown.top, *zone])),
         )
+        if kept.transform.cross:
+            whole = replace(whole, title=f"Radial {whole.title.lower()}", view=(0, fk.kmax))
         muted = replace(whole, title="Muted spectrum", values=shown.amplitude * left, role="muted")
-        return Pictures(
-            (self._by_velocity(kept, scene, whole) if scene.by_velocity else whole, muted)
+        first = self._by_velocity(kept, scene, whole) if scene.by_velocity else whole
+        return Pictures((first, muted, *self._slice(kept.transform, scene.slice_frequency)))
+
+    def _slice(self, transform: Transform, f: float) -> tuple[Plot, ...]:
+        """A cross-spread's kx and ky at `f` hertz, with the zone as rings."""
+        gather, axes, band = transform.gather, transform.axes, transform.band
+        if not (lattice := gather._placement.lattice):
+            return ()
+        column = min(max(round(f / axes.df) - band.start, 0), len(band) - 1)
+        amplitude, f = fft.fftshift(transform.plane(column)).T, (band.start + column) * axes.df
+        kx, ky = (
+            Axis.of(name, "1/m", fft.fftshift(fft.fftfreq(size, axis.step)))
+            for name, size, axis in zip(
+                ("kx", "ky"), amplitude.shape, (lattice.receivers, lattice.shots), strict=True
+            )
+        )
+        left = gains(self.step, gather, axes, band)[1][: axes.nk // 2, column]
+        turn = np.linspace(0, 2 * np.pi, 121)
+        unit = (
+            np.c_[np.cos(turn), np.sin(turn)]
+            / lattice.length_of(np.cos(turn), np.sin(turn))[:, None]
+        )
+        rings = (np.flatnonzero(np.diff(left > 0.5)) + 0.5) * axes.dk
+        values, lines = amplitude / (amplitude.max() or 1), tuple(Line(k * unit) for k in rings)
+        layout = Layout(kx, ky, upward=True)
+        return (
+            Plot(f"kx–ky at {f:.3g} Hz", values, layout, "decibels", role="slice", lines=lines),
         )
 
     def _window(self, gather: Gather, scene: Scene) -> Array | None:
@@ -141,6 +168,8 @@ class FKFace(Face[FK]):
         weights = np.zeros_like(gather.samples)
         if len(rows):
             left, right, top, bottom = x[rows].min(), x[rows].max(), *window[2:]
+            if gather._placement.lattice:  # One shot has no 3-D spectrum: the times alone count.
+                rows, (left, right) = np.flatnonzero(gather.live), (x.min() - 1, x.max() + 1)
             corners = (left, top), (right, top), (right, bottom), (left, bottom)
             weights[rows] = region_weights(gather, corners, _WINDOW_TAPER)[rows]
         return weights

@@ -2,7 +2,7 @@
 
 mask.py, taper.py       a zone's weights on the spectrum
 transform.py            AGC and the transform in time
-standard.py, highres.py the two transforms along x
+standard.py, highres.py the two transforms along x, and cross.py that of a cross-spread
 phase_shift.py          the method of the velocity image (velocity.py)
 ridges.py, suggest.py   the noise in that image, and the fan that is proposed for it
 face.py, edges.py       what the window shows, and what can be dragged
@@ -16,7 +16,7 @@ import numpy as np
 
 from pieslice.filters.base import About, LineFilter, spread_of
 from pieslice.filters.fk.axes import Axes
-from pieslice.filters.fk.mask import MOST_FOLDS, Zone, mask_of
+from pieslice.filters.fk.mask import MOST_FOLDS, Mask, Zone, mask_of
 from pieslice.filters.fk.region import confine
 from pieslice.filters.fk.transform import Transform
 from pieslice.filters.zones import charts, controls, shapes
@@ -199,7 +199,20 @@ class FK(LineFilter):
             fmax=self.fmax,
         )
 
+    def _mask(self, zone: Zone, gather: Gather, axes: Axes) -> Mask:
+        if not gather._placement.lattice:
+            return mask_of(zone, axes)
+        # On a radial axis nothing repeats. A zone that is to fold back gets a longer one.
+        reach = max((abs(k) for points in zone.outlines for k, _ in points), default=0)
+        folds = reach > 1.001 * axes.nyquist_k or (
+            self.mode == "polygon" and any(polygon.axes == "f-v" for polygon in self.polygons)
+        )
+        zone = replace(zone, turned=True)
+        return mask_of(zone, replace(axes, nk=3 * axes.nk, dx=axes.dx / 3) if folds else axes)
+
     def _high_resolution(self, gather: Gather) -> bool:
+        if gather._placement.lattice:
+            return False
         return gather._spread.uneven if self.transform == "auto" else self.transform != "standard"
 
     def _axes(self, gather: Gather, work: Work) -> Axes | None:
@@ -207,7 +220,10 @@ class FK(LineFilter):
         if not (spread := spread_of(gather, work)):
             return None
         axes = Axes.of(gather, high_resolution=self._high_resolution(gather))
-        if spread.uneven:
+        if gather._placement.lattice:
+            if self.transform == "high-resolution":
+                work.warn("A cross-spread takes the standard transform; its holes are predicted.")
+        elif spread.uneven:
             found = f"The spread is uneven ({spread.gaps} missing, scatter {spread.scatter:.0%})"
             if self.transform == "auto":
                 work.warn(f"{found}, so the high-resolution transform is used.")
@@ -229,8 +245,8 @@ class FK(LineFilter):
         if axes is None:
             return gather.samples.copy()
         zones = [self._zone(gather.number, axes, way) for way in ways(gather)]
-        masks = [mask_of(zone, axes) for zone in zones]
-        zone, mask = zones[0], masks[0]
+        zone, masks = zones[0], [self._mask(zone, gather, axes) for zone in zones]
+        mask = masks[0]
         self._warn_if_astray(zone, axes, work)
         if not mask.band or not zone.outlines:
             nothing_kept = zone.keep and (zone.outlines or self.mode == "fan")
@@ -273,6 +289,8 @@ class FK(LineFilter):
 def ways(gather: Gather) -> list[int]:
     """For each panel, the sign of k for waves that leave the source; 0 where it is not known."""
     placed = gather._placement
+    if placed.lattice:
+        return [1]
     sides = (np.sign(placed.x[panel.rows]).mean() for panel in gather._spread.panels)
     return [
         0 if placed.distance is None or abs(side) < 0.7 else int(np.sign(side)) for side in sides

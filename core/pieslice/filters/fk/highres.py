@@ -12,7 +12,7 @@ import numpy as np
 
 from pieslice.filters.fk.sampling import Sampling
 from pieslice.model.arrays import Array
-from pieslice.model.spread import Panel
+from pieslice.model.grids import Panel
 from pieslice.model.work import Work
 
 _ITERATIONS = (10, 15, 20)
@@ -42,9 +42,13 @@ class HighResolutionTransform:
         work.run(solve, range(0, traces.shape[1], step))
         return spectrum
 
-    def traces(self, spectrum: Array) -> Array:
-        """The traces that `spectrum` describes, at their true positions."""
-        return self._sampling.forward(spectrum)
+    def power(self, spectrum: Array) -> Array:
+        """That of each point."""
+        return np.abs(spectrum).astype(np.float64) ** 2
+
+    def picked(self, spectrum: Array, weights: Array, work: Work) -> Array:
+        """The traces of the part of `spectrum` that a mask picks out, at their true positions."""
+        return self._sampling.forward(spectrum * weights)
 
     def _solve(self, traces: Array, work: Work) -> Array:
         scale = np.maximum(np.abs(traces).max(axis=0), np.float32(1e-30))

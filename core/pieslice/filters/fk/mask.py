@@ -28,6 +28,8 @@ class Zone:
     protect_tapers: tuple[float, float]
     fmin: float
     fmax: float
+    turned: bool = False
+    """Whether the axis is radial: the sign of k means nothing, and nothing folds."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +58,7 @@ def mask_of(zone: Zone, axes: Axes) -> Mask:
     symmetric = zone.outlines == half + tuple(map(mirrored, half))
     for points in half if symmetric else zone.outlines:
         _lay(mask, points, axes, band, zone, shares=zone.taper / 2)
-    if symmetric:
+    if symmetric or zone.turned:
         mask[1:] = np.maximum(mask[1:], mask[:0:-1])
     if zone.protected:
         protection = protection_of(zone, axes, band)
@@ -72,6 +74,8 @@ def protection_of(zone: Zone, axes: Axes, band: range) -> Array:
     for points in zone.protected:
         lengths = np.ptp(points, axis=0) * zone.protect_tapers
         _lay(protection, points, axes, band, zone, lengths=(lengths[0], lengths[1]))
+    if zone.turned:
+        protection[1:] = np.maximum(protection[1:], protection[:0:-1])
     return protection
 
 
@@ -87,7 +91,7 @@ def _lay(
 ) -> None:
     """Add one outline to `mask`, folding back what lies past the spatial Nyquist."""
     (k_low, f_low), (k_high, f_high) = np.min(points, axis=0), np.max(points, axis=0)
-    farthest = (MOST_FOLDS + 1) * axes.nk
+    farthest = axes.nk // 2 if zone.turned else (MOST_FOLDS + 1) * axes.nk
     first = max(math.ceil(k_low / axes.dk - 1e-3), -farthest)
     last = min(math.floor(k_high / axes.dk + 1e-3), farthest)
     own = axes.band(f_low, f_high)
@@ -100,6 +104,6 @@ def _lay(
     for start in range(first, last + 1, axes.nk):
         indices = np.arange(start, min(start + axes.nk, last + 1))
         k_ends = -axes.nyquist_k, axes.nyquist_k
-        across = Direction(indices * axes.dk, shares, lengths[0], k_ends, clip=False)
+        across = Direction(indices * axes.dk, shares, lengths[0], k_ends, False, zone.turned)
         rows = as_slice(indices % axes.nk)
         mask[rows, columns] = np.maximum(mask[rows, columns], weights(points, across, up))

@@ -151,7 +151,7 @@ def _joined(parts: list[tuple[Array, Array, Array]], group: float) -> Ridges:
 
 def _sides(glance: Glance, x: Array) -> list[Array]:
     """The traces on each side of x = 0, from the line that has the nearest."""
-    rows = min(glance.lines, key=lambda rows: np.abs(x[rows]).min())
+    rows = next(rows for rows in glance.lines if glance.rows[0] in rows)
     sides = rows[x[rows] < 0][::-1], rows[x[rows] >= 0]
     return [side[:_MOST_TRACES] for side in sides if len(side) >= max(FEWEST_TRACES, len(rows) / 8)]
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy import fft
 
 from pieslice.model.arrays import Array
-from pieslice.model.spread import Panel
+from pieslice.model.grids import Panel
 
 _ON_GRID = 1e-3
 _TAPS = 5

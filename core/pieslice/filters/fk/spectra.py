@@ -1,6 +1,6 @@
 """The spectrum and the muted spectrum, as they are shown."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy import fft
@@ -50,6 +50,7 @@ def whole_transform(fk: FK, gather: Gather, work: Work) -> Transform | None:
 def gains(fk: FK, gather: Gather, axes: Axes, band: range) -> tuple[Array | None, Array]:
     """What protection leaves of the spectrum (None for all), and what the mute then leaves."""
     zone = fk._zone(gather.number, axes, way_of(gather))
+    zone = replace(zone, turned=gather._placement.lattice is not None)
     weights = mask_of(zone, axes).over(band)
     exposed = 1 - protection_of(zone, axes, band) if zone.protected else None
     whole = np.float32(1) if exposed is None else exposed

@@ -7,7 +7,7 @@ from numpy import fft
 
 from pieslice.filters.fk.extend import extend
 from pieslice.model.arrays import Array, as_slice
-from pieslice.model.spread import Panel
+from pieslice.model.grids import Panel
 from pieslice.model.work import Work
 
 
@@ -31,8 +31,13 @@ class StandardTransform:
         # The inverse FFT's sign puts an event whose time grows with x at positive k.
         return fft.ifft(grid, axis=0, out=grid)
 
-    def traces(self, spectrum: Array) -> Array:
-        """The traces that `spectrum` describes. It is overwritten."""
+    def power(self, spectrum: Array) -> Array:
+        """That of each point."""
+        return np.abs(spectrum).astype(np.float64) ** 2
+
+    def picked(self, spectrum: Array, weights: Array, work: Work) -> Array:
+        """The traces of the part of `spectrum` that a mask picks out."""
+        spectrum = spectrum * weights
         fft.fft(spectrum, axis=0, norm="forward", out=spectrum)
         spectrum *= np.float32(self.nk)
         return spectrum[as_slice(self.panel.slots)]

@@ -26,6 +26,8 @@ class Direction:
     """A side that lies on either end of the axis has no ramp."""
     clip: bool = True
     """Whether the polygon stops at the ends, or runs on past them."""
+    radial: bool = False
+    """Whether a side's ramp is also held to that share of the diameter that it lies at."""
 
 
 def weights(points: Outline, first: Direction, second: Direction) -> Array:
@@ -51,14 +53,18 @@ def _depth(vertices: Array, levels: Array, along: Direction) -> Array:
             sides = np.clip(sides, along.ends[0] - hair / 2, along.ends[1] + hair / 2)
         width = sides[:, 1] - sides[:, 0]
         ramp = np.maximum(along.share * width + along.length, hair / 100)[:, None]
+        if along.radial:
+            ramp = np.minimum(
+                ramp, np.maximum(2 * along.share * np.abs(sides), hair) + along.length
+            )
         on_end = np.abs(sides[..., None] - along.ends).min(axis=2) <= hair
         sides = sides + np.where(on_end & (width[:, None] > hair), ramp + 2 * hair, 0) * (-1, 1)
         # A point that lies on an end of the axis is in; one just past such a side is not.
         outer = (crossings[rows, pair : pair + 2] + np.array([-hair, hair])).astype(np.float32)
         low, high = sides.astype(np.float32).T[..., None]
-        inward = at - low
-        np.minimum(inward, high - at, out=inward)
-        inward *= (1 / ramp).astype(np.float32)
+        slopes = (1 / ramp).astype(np.float32)
+        inward = (at - low) * slopes[:, :1]
+        np.minimum(inward, (high - at) * slopes[:, -1:], out=inward)
         if on_end.any() and not along.clip:
             inward *= (at >= outer[:, :1]) & (at <= outer[:, 1:])
         depth[rows] = np.maximum(depth[rows], inward.clip(0, 1, out=inward), out=inward)

@@ -12,13 +12,14 @@ from numpy import fft
 
 from pieslice.filters.agc import Envelope
 from pieslice.filters.fk.axes import Axes
+from pieslice.filters.fk.cross import CrossTransform
 from pieslice.filters.fk.highres import HighResolutionTransform
 from pieslice.filters.fk.mask import Mask
 from pieslice.filters.fk.standard import StandardTransform
 from pieslice.filters.mutes import restore_mutes
 from pieslice.model.arrays import Array, as_slice, row_chunks, safe_scale
 from pieslice.model.data import Gather
-from pieslice.model.spread import Panel
+from pieslice.model.grids import Panel
 from pieslice.model.work import Work
 
 _FEWEST_CHUNKS = 2
@@ -31,7 +32,9 @@ class _AlongX(Protocol):
 
     def spectrum(self, traces: Array, work: Work) -> Array: ...
 
-    def traces(self, spectrum: Array) -> Array: ...
+    def power(self, spectrum: Array) -> Array: ...
+
+    def picked(self, spectrum: Array, weights: Array, work: Work) -> Array: ...
 
 
 class Transform:
@@ -51,7 +54,13 @@ class Transform:
         """`window` weighs the samples after the AGC, to look at part of the gather alone."""
         self.gather, self.axes, self.band, self._window = gather, axes, band, window
         method = HighResolutionTransform if high_resolution else StandardTransform
-        self._panels: list[_AlongX] = [method(panel, axes.nk) for panel in gather._spread.panels]
+        lattice = gather._placement.lattice
+        self.cross = CrossTransform(lattice, axes) if lattice else None
+        self._panels: list[_AlongX] = (
+            [self.cross]
+            if self.cross
+            else [method(panel, axes.nk) for panel in gather._spread.panels]
+        )
         self._inputs = [gather.samples[as_slice(along.panel.rows)] for along in self._panels]
         self._envelopes = [Envelope.of(part, agc / axes.dt) for part in self._inputs] if agc else []
         self._scale = np.float32(1) if agc else max(map(safe_scale, self._inputs))
@@ -83,8 +92,14 @@ class Transform:
 
     def amplitude(self) -> Array:
         """The RMS over the panels: wavenumbers (in FFT order) × frequencies."""
-        power = sum(np.abs(spectrum).astype(np.float64) ** 2 for spectrum in self._spectra)
+        power = sum(
+            along.power(own) for along, own in zip(self._panels, self._spectra, strict=True)
+        )
         return np.sqrt(power * (self.axes.nt / len(self._spectra))) * float(self._scale)
+
+    def plane(self, column: int) -> Array:
+        """A cross-spread's amplitudes at one frequency, ky × kx in FFT order."""
+        return np.abs(self._spectra[0][:, column]).reshape(self.cross.shape if self.cross else -1)
 
     def filtered(self, masks: list[Mask], work: Work, *, keep: bool) -> Array:
         """The gather less what each panel's mask picks out, or with `keep` only that."""
@@ -96,7 +111,7 @@ class Transform:
             untouched[along.panel.rows] = False
             rows = as_slice(along.panel.rows)
             part = output[rows]
-            picked = along.traces(self._spectra[side][:, columns] * mask.weights)
+            picked = along.picked(self._spectra[side][:, columns], mask.weights, work)
             self._to_time(side, picked, mask.band, part, work, keep=keep)
             if not isinstance(rows, slice):
                 output[rows] = part

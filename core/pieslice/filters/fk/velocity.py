@@ -17,6 +17,7 @@ from pieslice.model.work import Work
 _VELOCITIES, _MOST_VELOCITIES = 600, 20_000
 _PAST_THE_CONE = 5
 """The velocities go on to so many times the cone's edge."""
+_MOST_TRACES = 1500
 _WITH_NO_CONE = 6000.0
 
 
@@ -61,6 +62,10 @@ def image_of(
     """The RMS over both sides of the source; where that is not known, over both directions."""
     placed = gather._placement
     x, from_source = placed.x - (cone.source if cone else 0), cone or placed.distance is not None
+    if placed.lattice and placed.distance is not None:  # Its zone goes by true velocity.
+        rows = placed.lattice.rows[:: 1 + len(placed.lattice.rows) // _MOST_TRACES | 1]
+        f, spectra = spectra_of(gather.samples[rows], gather.dt, *band)
+        return VelocityImage(v, f, stacks(spectra, placed.distance[rows], f, 1 / v, work).T)
     total, count = np.float32(0), 0
     for line in gather._spread.lines:
         f, spectra = spectra_of(gather.samples[line], gather.dt, *band)

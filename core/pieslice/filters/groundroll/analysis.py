@@ -7,6 +7,7 @@ import numpy as np
 from pieslice.filters.groundroll import moveout
 from pieslice.filters.groundroll.band import Band, find_band
 from pieslice.filters.groundroll.blas import one_blas_thread
+from pieslice.filters.groundroll.directions import both_ways
 from pieslice.filters.groundroll.reflections import balanced
 from pieslice.filters.groundroll.separation import Separation
 from pieslice.filters.groundroll.windows import Line, windows_of
@@ -68,7 +69,7 @@ class Analysis:
                 gain = cosine_ramp((t - edge[rows, None] + 0.28) / 0.36)
                 part = clock.restored(part) * gain * np.float32(self.scale * min(strength, 1))
                 restore_mutes(part, gather.samples[line.rows[rows]])
-                noise[line.rows[rows]] = part
+                noise[line.rows[rows]] += part if line.say is None else part * line.say[rows]
         return noise
 
 
@@ -95,6 +96,8 @@ def analyse(
 
     dx = gather._spread.dx
     lines = [Line(rows, placed.x[rows] - source, distance[rows], dx) for rows in glance.lines]
+    if placed.lattice:
+        lines = both_ways(lines, placed.lattice, placed.x)
     traces = [clock.slowed(scaled(gather.samples[line.rows], scale)) for line in lines]
     clean = (balanced(to_tiles(part, band.clean), band) for part in traces)
     # Only in dry soil are reflections slower than water, and then ground roll is far slower still.

@@ -53,18 +53,19 @@ class GroundRollFace(Face[GroundRoll]):
             return Pictures()
         analysis, layout = scene.analysis.analysis, scene.layout
         gather, found = analysis.gather, analysis.found
-        noise = scaled(scene.analysis.at(self.step.strength, scene.work), analysis.scale)
-        kept = scaled(gather.samples, analysis.scale) - noise
         cone = (_cone(analysis, layout),)
+        rows = np.arange(layout.across.count) if layout.rows is None else layout.rows
+        noise = scaled(scene.analysis.at(self.step.strength, scene.work)[rows], analysis.scale)
+        noise[rows < 0] = 0
+        kept = scaled(gather.samples[rows], analysis.scale) - noise
         in_time = _share_in_time(noise, kept, LENGTH * analysis.clock.step / gather.dt)
         in_band, f = _share_in_band(noise, kept, gather.dt, _BAND_SHOWN * found.noise_top)
-        by_frequency = Layout(
-            layout.across, Axis.of("Frequency", "Hz", f), layout.rows, upward=True
-        )
+        by_frequency = Layout(layout.across, Axis.of("Frequency", "Hz", f), upward=True)
+        own = Layout(layout.across, layout.down)
         ends = [(x, found.noise_top) for x in layout.across.edges]
         top = (Line(ends, f"{found.noise_top:.3g} Hz"),)
         plots = (
-            Plot("Removed, in time", in_time, layout, "level", "%", _PERCENT, lines=cone),
+            Plot("Removed, in time", in_time, own, "level", "%", _PERCENT, lines=cone),
             Plot("Removed, by frequency", in_band, by_frequency, "level", "%", _PERCENT, lines=top),
         )
         return Pictures(plots, cone, found=vars(found))

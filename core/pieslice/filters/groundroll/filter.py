@@ -5,6 +5,7 @@ band.py          its frequencies
 moveout.py       flatten the reflections roughly
 reflections.py   their dips, strength and statics, from the clean band
 separation.py    part the noise from them, by the algebra of windows.py and kernels.py
+directions.py    the two lines that each trace of a cross-spread lies on
 analysis.py      all of that in order
 """
 

@@ -26,6 +26,8 @@ class Line:
     distance: Array
     """From the source."""
     dx: float
+    say: Array | None = None
+    """Where a trace lies on two lines, the share of its noise that comes from this one."""
 
 
 @dataclass(frozen=True, eq=False)

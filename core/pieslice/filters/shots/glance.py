@@ -32,7 +32,11 @@ class Glance:
 def glance_at(gather: Gather, top: float | None = None) -> Glance:
     """Look at a gather that has panels. `top` is that of the noise band, if it is known."""
     lines = [_sound(gather.samples, rows) for rows in gather._spread.lines]
-    rows = np.concatenate(lines)
+    distance = gather._placement.distance
+    # Whole lines, since neighbours are compared; and the nearest, where the cone is plainest.
+    nearest = lines if distance is None else sorted(lines, key=lambda rows: distance[rows].min())
+    enough = np.searchsorted(np.cumsum([len(rows) for rows in nearest]), _SURVEYED) + 1
+    rows = np.concatenate(nearest[:enough])
     rows = rows[:: -(-len(rows) // _SURVEYED)]
     some = gather.samples[rows]
     scale = float(safe_scale(np.median(np.abs(some).max(axis=1), keepdims=True)))
