@@ -18,6 +18,7 @@ import hashlib
 import os
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -25,7 +26,7 @@ CONSTRAINTS = ROOT / "packaging" / "constraints.txt"
 HOME = Path(os.environ.get("PIESLICE_VENV") or ROOT / ".venv").absolute()
 PYTHON = HOME / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 EXTRAS = {
-    "test": {"test", "cluster"},
+    "test": {"test", "cluster", "fibre"},
     "lint": {"lint"},
     "bench": {"peers"},
     "bundle": {"bundle"},
@@ -54,6 +55,17 @@ def prepare(extras: set[str]) -> None:
     stamp.write_text(" ".join([version, *sorted(extras)]))
 
 
+def is_fibre(word: str) -> bool:
+    """Whether a word names a file that takes the fibre extra to read or to write."""
+    if word.lower().endswith((".h5", ".hdf5", ".tdms", ".nc")):
+        return True
+    with suppress(OSError, ValueError):
+        if Path(word).is_file():
+            with Path(word).open("rb") as file:
+                return file.read(4) in (b"\x89HDF", b"TDSm", b"\x44\x33\x22\x11")
+    return False
+
+
 def in_checkout(*words: str) -> int:
     """Run the environment's Python at the top of the checkout."""
     return subprocess.call([str(PYTHON), *words], cwd=ROOT)
@@ -80,7 +92,7 @@ def main(words: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 - this is the file that older ones run.
         sys.exit(f"Pieslice needs Python 3.11 or newer, and this is {sys.version.split()[0]}.")
     task = words[0] if words else ""
-    prepare(EXTRAS.get(task, set()))
+    prepare(EXTRAS.get(task, {"fibre"} if any(map(is_fibre, words)) else set()))
     if task == "test":
         return test(words[1:])
     if task == "lint":

@@ -18,6 +18,7 @@ from pieslice.api import (
     velocity_image,
 )
 from pieslice.filters.base import Filter
+from pieslice.filters.common_mode import CommonMode
 from pieslice.filters.fk.filter import FK
 from pieslice.filters.fk.spectra import Spectra
 from pieslice.filters.fk.velocity import VelocityImage
@@ -35,9 +36,9 @@ from pieslice.stored.recipes import load_recipe, save_recipe
 from pieslice.version import __version__
 
 __all__ = [
-    "FK", "FK3D", "Cube", "Enhance", "Fan", "Filter", "Gather", "GroundRoll", "Median",
-    "PiesliceError", "Polygon", "Reading", "Recipe", "Regional", "Result", "SeismicFile",
-    "SettingError", "Smooth", "Spectra", "VelocityImage", "__version__", "apply", "export",
-    "load_picks", "load_recipe", "save_picks", "save_recipe", "spectra", "suggest",
-    "velocity_image",
+    "FK", "FK3D", "CommonMode", "Cube", "Enhance", "Fan", "Filter", "Gather", "GroundRoll",
+    "Median", "PiesliceError", "Polygon", "Reading", "Recipe", "Regional", "Result",
+    "SeismicFile", "SettingError", "Smooth", "Spectra", "VelocityImage", "__version__",
+    "apply", "export", "load_picks", "load_recipe", "save_picks", "save_recipe",
+    "spectra", "suggest", "velocity_image",
 ]  # fmt: skip

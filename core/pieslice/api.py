@@ -1,10 +1,10 @@
 """The functions of the public interface."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,13 +19,15 @@ from pieslice.filters.fk.spectra import Spectra, spectra_of, whole_transform
 from pieslice.filters.fk.suggest import propose
 from pieslice.filters.fk.velocity import VelocityImage
 from pieslice.filters.recipe import Recipe, as_filters
+from pieslice.formats.arrays import mean_step
 from pieslice.formats.opening import Paths
 from pieslice.geometry.reading import Reading
 from pieslice.geometry.survey import source_for, survey_of
-from pieslice.model.arrays import Array, box_of
+from pieslice.model.arrays import box_of
 from pieslice.model.block import Block
 from pieslice.model.data import Cube, Gather
 from pieslice.model.errors import PiesliceError, SettingError
+from pieslice.model.labelled import Labelled
 from pieslice.model.work import Work, thread_count
 from pieslice.stored import picks
 from pieslice.stored.steering import read_dips
@@ -35,10 +37,10 @@ _TOO_FEW = "The gather has too few live traces for a spectrum. Give a larger one
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """Float32 arrays of the input's shape, which add up to it."""
+    """Float32 arrays of the input's shape and kind, which add up to it."""
 
-    output: Array
-    difference: Array
+    output: Any
+    difference: Any
     warnings: tuple[str, ...]
 
 
@@ -55,6 +57,8 @@ def apply(
 
     A plain array needs its sample interval `dt` in seconds, and for the F-K filter its trace
     spacing `dx` in metres. It is traces × samples, or inlines × crosslines × samples.
+    A DASCore patch or an xarray array brings its own axes, in any order, and the result holds
+    two of its kind.
 
     Examples
     --------
@@ -70,12 +74,29 @@ def apply(
                 "A Gather or Cube has its own dt and dx. Give them only with an array."
             )
         return _applied(steps, data, data.samples.shape, policy, threads)
+    labelled = Labelled.of(data)
+    if labelled:
+        data, dt = labelled.samples, dt or labelled.dt()
     if dt is None:
         raise SettingError("An array needs its sample interval: give dt, in seconds.")
     stacked = np.ndim(data) == 3 or any("gathers" not in about(step).kinds for step in steps)
-    return _applied(
-        steps, (Cube if stacked else Gather)(data, dt=dt, dx=dx), np.shape(data), policy, threads
-    )
+    own = (Cube if stacked else Gather)(data, dt=dt, dx=dx)
+    if not labelled:
+        return _applied(steps, own, np.shape(data), policy, threads)
+    result = _applied(steps, own if dx else _placed(own, labelled), np.shape(data), policy, threads)
+    return Result(labelled.like(result.output), labelled.like(result.difference), result.warnings)
+
+
+def _placed(data: Gather | Cube, labelled: Labelled) -> Gather | Cube:
+    """`data`, at the positions that its array has."""
+    axes = [labelled.positions(axis) for axis in range(len(labelled.order) - 1)]
+    if isinstance(data, Cube):
+        dy, dx = (None if axis is None else mean_step(axis) for axis in (axes[0], axes[-1]))
+        return Cube(data.samples, dt=data.dt, dx=dx, dy=dy)
+    gather = Gather(data.samples, dt=data.dt, x=axes[0])
+    if not labelled.has_offsets:
+        gather._placement = replace(gather._placement, distance=None, sided=False)
+    return gather
 
 
 def _applied(
@@ -160,7 +181,7 @@ def load_picks(path: str | PathLike[str], onto: FK | None = None) -> FK:
 
 
 class SeismicFile:
-    """A SEG-Y, SU or SEG-2 file, or several single-shot files as one line.
+    """A seismic file, fibre record or array; or several, as one line or one record.
 
     Only headers are read until a gather or the cube is asked for. Nothing needs closing.
     """

@@ -11,6 +11,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 sys.path.insert(0, str(Path(__file__).parent.parent))
 
 import cubes
+import fibre
 import gathers
 import ground_roll
 import land_3d
@@ -25,6 +26,8 @@ BENCHMARKS = {
     "line": gathers.whole_line,
     "cross-quality": land_3d.quality,
     "cross-size": land_3d.survey_size,
+    "common": fibre.common_mode,
+    "long": fibre.long_record,
     "cluster": gathers.many_files,
     "window": window.responsiveness,
     "launch": window.launch,

@@ -8,6 +8,7 @@ from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
+from fibre import AXES, traffic, write_long
 from measure import python, write_line
 
 from screen import virtual_screen
@@ -53,13 +54,19 @@ def launch(folder):
 
 
 def large_file(folder):
-    """from launch to the first gather of a 10 GB file that is not in the page cache"""
-    path = write_line(folder / "line.sgy", 2600)
-    os.sync()
-    with path.open("rb") as file:
-        os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
-    with display():
-        print(f"  {python(_OURS, path)[0]:.2f} s for {path.stat().st_size / 1e9:.1f} GB")
+    """from launch to the first picture of a 10 GB file that is not in the page cache"""
+    for name, make, words in (
+        ("line.sgy", lambda path: write_line(path, 2600), []),
+        ("record.npy", lambda path: write_long(path, traffic(), 28), [*AXES, "--transpose"]),
+    ):
+        path = make(folder / name)
+        os.sync()
+        with path.open("rb") as file:
+            os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+        with display():
+            seconds = python(_OURS, path, *words)[0]
+        print(f"  {seconds:.2f} s for {path.stat().st_size / 1e9:.1f} GB ({name})")
+        path.unlink()
 
 
 def responsiveness(folder):

@@ -187,8 +187,9 @@ def test_missing_shots_and_dead_channels_cost_little(crossing, tmp_path):
     assert scores[0] > 9 and scores[1] > scores[0] - 1.5
 
 
-def test_the_ground_roll_filter_gains_by_the_second_direction(crossing, tmp_path):
-    s, g, clean, noisy = crossing
+def test_the_ground_roll_filter_gains_by_the_second_direction(tmp_path):
+    s, g = files.every_pair(1j * line(32, 20), line(32, 20))
+    clean, noisy = shots_beside(g - s, np.random.default_rng(0))
     path, scores = files.survey(tmp_path / "a.sgy", noisy, s, g), []
     for reading in (Reading(), CROSS):
         export(Recipe([GroundRoll()], reading), path, tmp_path / "out.npy", overwrite=True)

@@ -193,7 +193,7 @@ def test_local_filters_show_no_seams(name, ragged, tmp_path, monkeypatch):
     path, cube = ragged
     monkeypatch.setattr(
         blocks,
-        "_cheapest_cut",
+        "cheapest_cut",
         lambda *_: (3, 1 if name == "f-k across" else 2)[:: -1 if name == "f-k across" else 1],
     )
     export(LOCAL[name], path, tmp_path / "b.npy")

@@ -36,7 +36,7 @@ def info(arguments: Namespace) -> None:
     if survey.kind == "gathers":
         # The first gather may be a test record or a stray trace: look for one with a spacing.
         for index in range(min(len(survey.index), _GATHERS_LOOKED_AT)):
-            gather = survey.gather(index)
+            gather = survey.glimpse(index)
             if dx := gather.dx:
                 break
         warnings += gather_warnings(survey, gather) if gather else []
@@ -65,7 +65,7 @@ def suggest(arguments: Namespace) -> None:
     gather = chain.prepared(
         _chosen(survey, arguments.gather), survey.reader.reading.bad_values, work
     )
-    found = face_of(FIRST["gathers"]).suggestion(gather, work, shot=survey.kind == "gathers") or {}
+    found = face_of(FIRST["gathers"]).suggestion(gather, work, shot=survey.has_shots) or {}
     warn([*survey.warnings, *placement_warnings(gather), *work.warnings])
     fan: dict[str, Any] = {name: found.get(name) for name in (*FAN_LIMITS, "side")}
     if arguments.json:
@@ -86,7 +86,7 @@ def _chosen(survey: Survey, number: int | None) -> Gather:
         raise SettingError(f"--gather must be from 1 to {count}, not {number}.")
     if survey.kind == "gathers":
         full = (survey.index.sizes >= survey.index.sizes.max() / 2).nonzero()[0]
-        return survey.gather(int(full[len(full) // 2]) if number is None else number - 1)
+        return survey.glimpse(int(full[len(full) // 2]) if number is None else number - 1)
     row = count // 2 if number is None else number - 1
     extent = survey.extent((slice(row, row + 1), *box_of(survey.shape)[1:]))
     return survey.reader.block(extent).line(0, 0)

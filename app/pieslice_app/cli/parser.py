@@ -33,14 +33,16 @@ def _gather_range(word: str) -> range:
 def _add_reading(parser: argparse.ArgumentParser, name: str, count: str = "+") -> None:
     parser.add_argument(
         "inputs", metavar=name, nargs=count, type=Path,
-        help="SEG-Y, SU or SEG-2; several single-shot files act as one line",
+        help="SEG-Y, SU, SEG-2, a fibre record or an array; several act as one line or record",
     )  # fmt: skip
     add_flags(parser.add_argument_group("reading"), Reading)
 
 
 def _add_writing(parser: argparse.ArgumentParser, *, traces: bool = True) -> None:
     _add_reading(parser, "IN")
-    parser.add_argument("output", metavar="OUT", type=Path, help="ends in .sgy, .segy, .su or .npy")
+    parser.add_argument(
+        "output", metavar="OUT", type=Path, help="ends in .sgy, .segy, .su, .npy or .h5"
+    )
     group = parser.add_argument_group("writing")
     if traces:
         group.add_argument(

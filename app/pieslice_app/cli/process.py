@@ -14,6 +14,7 @@ from pieslice.examples import example as example_source
 from pieslice.filters.base import about
 from pieslice.filters.registry import STEERING, face_of
 from pieslice.filters.zones.shapes import FAN_LIMITS
+from pieslice.formats.extra import import_leanly
 from pieslice.geometry.survey import source_for, survey_of
 from pieslice.model.errors import writing
 from pieslice.model.settings import applies, specs, values_of
@@ -116,6 +117,7 @@ def _export(
         with_recipe=steering is None,
     )
     work = Work(thread_count(arguments.threads))
+    import_leanly()
     with _progress(work, "Indexing"):
         survey = survey_of(source_for(arguments.inputs, reading), reading, work)
     with _progress(work, "Writing"):

@@ -20,9 +20,10 @@ from PySide6.QtWidgets import (
 from pieslice_app.gui.preferences import Preferences
 
 SEISMIC = (
-    "Seismic data (*.sgy *.segy *.su *.sg2 *.seg2 *.dat *.SGY *.SEGY *.SG2 *.DAT);;All files (*)"
+    "Seismic data (*.sgy *.segy *.su *.sg2 *.seg2 *.dat *.SGY *.SEGY *.SG2 *.DAT "
+    "*.h5 *.hdf5 *.tdms *.nc *.npy);;All files (*)"
 )
-OUTPUTS = "SEG-Y (*.sgy *.segy);;Seismic Unix (*.su);;NumPy (*.npy)"
+OUTPUTS = "SEG-Y (*.sgy *.segy);;Seismic Unix (*.su);;NumPy (*.npy);;DASCore (*.h5 *.hdf5)"
 PICKS = "Picks (*.corr);;Columns of text (*.txt *.csv *.tsv);;All files (*)"
 TABLES = "Tables (*.csv *.tsv *.txt);;All files (*)"
 RECIPES = "Recipes (*.json);;All files (*)"

@@ -60,6 +60,7 @@ class LivePreview(QObject):
             self.amplitudes,
             self.by_velocity,
             document.wants_opening,
+            display.stretch,
         )
         if request == before:
             return

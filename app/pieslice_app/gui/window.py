@@ -26,6 +26,7 @@ from pieslice_app.gui.live import LivePreview
 from pieslice_app.gui.panels.banner import Banner
 from pieslice_app.gui.panels.headers import HeadersDialog
 from pieslice_app.gui.panels.navigator import Navigator
+from pieslice_app.gui.panels.scroller import Scroller
 from pieslice_app.gui.panels.side import SidePanel
 from pieslice_app.gui.panels.status import StatusBar
 from pieslice_app.gui.panels.strip import Strip
@@ -71,6 +72,7 @@ class Window(QMainWindow):
         self.strip = Strip(
             self.document, [part.worker for part in (self.opening, self.preview, self.exporting)]
         )
+        self.scroller = Scroller(self.document)
         self.recovery = Recovery(self.document, self)
         self.commands = menus.make_actions(self, self.run)
         self.side = SidePanel(self.document, self.workspace.display)
@@ -94,7 +96,10 @@ class Window(QMainWindow):
         self.setStatusBar(self.status)
         right = QVBoxLayout()
         right.addWidget(self.banner)
-        right.addWidget(self.workspace, 1)
+        panes = QHBoxLayout()
+        panes.addWidget(self.workspace, 1)
+        panes.addWidget(self.scroller)
+        right.addLayout(panes, 1)
         right.addWidget(self.strip)
         right.setSpacing(2)
         centre = QWidget()
@@ -172,8 +177,8 @@ class Window(QMainWindow):
             "quit": self.close,
             "undo": document.undo,
             "redo": document.redo,
-            "previous": lambda: document.go_to(document.view.index - 1),
-            "next": lambda: document.go_to(document.view.index + 1),
+            "previous": partial(self.scroller.turn, -1),
+            "next": partial(self.scroller.turn, 1),
             "part_before": partial(self.workspace.parts.step, -1),
             "part_after": partial(self.workspace.parts.step, 1),
             "go_to": self.navigator.ask_for_number,
@@ -248,8 +253,8 @@ class Window(QMainWindow):
             "steering": document.face.steering is not None,
             "undo": document.can_undo,
             "redo": document.can_redo,
-            "previous": document.view.index > 0,
-            "next": document.view.index < document.count - 1,
+            "previous": document.view.index > 0 or self.scroller.can_turn(-1),
+            "next": document.view.index < document.count - 1 or self.scroller.can_turn(1),
             **{tool: tools.can_use(tool) for tool in ON_GATHER},
         }
         for name, action in self.commands.items():
@@ -290,6 +295,8 @@ class Window(QMainWindow):
 
     def _shown(self, frame: Frame) -> None:
         survey = frame.request.survey
+        self.scroller.follow(frame)
+        self.side.offer_stretch(frame.input.stretch is not None)
         self.status.spacing.setText(f"Spacing {spacing_text(survey, frame.input.gather)}")
         if frame.output is not None or frame.problem:
             self.banner.tell("frame", "warning", *frame.warnings)

@@ -89,14 +89,8 @@ def plan(survey: Survey, filters: Sequence[Filter], wanted: Box) -> list[Piece]:
         )
     if local:
         bins = min(bins, max(_ROOMY_SAMPLES // length, 40 * needed))
-    counts = _cheapest_cut(sizes, margin, shape, bins)
-    cuts = [
-        [
-            slice(cut.start + a, cut.start + b)
-            for a, b in pairwise(size * n // count for n in range(count + 1))
-        ]
-        for cut, size, count in zip(box, sizes, counts, strict=False)
-    ]
+    counts = cheapest_cut(sizes, margin, shape, bins)
+    cuts = [even_cuts(cut, count) for cut, count in zip(box, counts, strict=False)]
     cores = [(rows, columns, box[2]) for rows, columns in product(*cuts)]
     return [
         Piece(survey.extent(chain.grown(core, margin, shape)), core)
@@ -105,12 +99,18 @@ def plan(survey: Survey, filters: Sequence[Filter], wanted: Box) -> list[Piece]:
     ]
 
 
+def even_cuts(whole: slice, count: int) -> list[slice]:
+    """So many parts of about one size."""
+    edges = (whole.start + (whole.stop - whole.start) * n // count for n in range(count + 1))
+    return [slice(start, stop) for start, stop in pairwise(edges)]
+
+
 def overlap(first: Box, second: Box) -> bool:
     """Whether two boxes share a sample."""
     return all(a.start < b.stop and b.start < a.stop for a, b in zip(first, second, strict=True))
 
 
-def _cheapest_cut(
+def cheapest_cut(
     sizes: Sequence[int], margin: Sequence[int], shape: Sequence[int], bins: int
 ) -> tuple[int, int]:
     """How many parts to cut each axis into, so that the fewest bins are read in all."""

@@ -5,24 +5,25 @@ from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from pieslice.batch import blocks
+from pieslice.batch import blocks, long_gathers
 from pieslice.batch.tasks import Job, Outcome, Task, tasks_of
 from pieslice.filters import chain
 from pieslice.filters.base import Filter
 from pieslice.filters.recipe import Recipe
 from pieslice.formats.atomic import check_targets, replacing
-from pieslice.formats.sinks import format_of, in_feet, sink_for
+from pieslice.formats.dasdae import DasdaeSink
+from pieslice.formats.fibre import FibreRecord
+from pieslice.formats.headers import Dialect
+from pieslice.formats.sinks import Sink, format_of, in_feet, sink_for
+from pieslice.formats.source import Layout
 from pieslice.geometry.reading import table_of
 from pieslice.geometry.survey import Survey
 from pieslice.model.arrays import box_of, reuse_freed_memory
-from pieslice.model.errors import PiesliceError, SettingError, writing
+from pieslice.model.errors import NoSpacingError, PiesliceError, SettingError, writing
 from pieslice.model.work import Work, summed_up
 from pieslice.stored.recipes import anchored, load_with_notes, recipe_text
 from pieslice.stored.steering import steering_sink
 from pieslice.version import __version__
-
-_GATHER_MEMORY = 12
-"""An F-K filter holds about this many copies of a gather."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,8 +91,7 @@ def export(
     if dips:
         sinks = [steering_sink(to.output, survey.source, reader.dt, reader.metres)]
     else:
-        dt = None if reader.own_intervals else reader.dt
-        sinks = [sink_for(path, survey.source, count, dt, reader.metres) for path in to.data]
+        sinks = [_sink(path, survey, count) for path in to.data]
     tasks = tasks_of(survey, steps, to.gathers)
     reuse_freed_memory()
     with replacing(targets) as drafts:
@@ -123,12 +123,32 @@ def export(
     return [*survey.warnings, *warnings]
 
 
+def _sink(path: Path, survey: Survey, count: int) -> Sink:
+    reader, source = survey.reader, survey.source
+    if format_of(path) != "DASDAE":
+        return sink_for(
+            path, source, count, None if reader.own_intervals else reader.dt, reader.metres
+        )
+    if survey.kind != "gathers" or len(survey.index) > 1 or count != survey.index.sizes[0]:
+        raise PiesliceError(f"{path.name} can hold one record only. Write SEG-Y, SU or .npy.")
+    x = None
+    if reader.reading.dx or not isinstance(source, FibreRecord):
+        x = reader.gather(survey.index.traces(0), 1, slice(1))[0].x
+        if x is None:
+            raise NoSpacingError
+    plain = Layout(source.length, dialect=Dialect("<", size=0))
+    return DasdaeSink(path, plain, count, source=source, dt=reader.dt, x=x)
+
+
 def _losses(survey: Survey, kind: str) -> list[str]:
     """What was read, and cannot be said in the output's format."""
     source, losses = survey.source, []
     if kind == "SU" and in_feet(source, survey.reader.metres):
         losses.append("SU cannot say that its headers are in feet: read it with --unit feet.")
-    if kind == "SEG-Y" and source.dx and survey.kind == "gathers":
+    if isinstance(source, FibreRecord) and kind != "DASDAE":
+        lost = "axes, times or attributes" if kind == "NumPy" else "absolute times or attributes"
+        losses.append(f"{kind} has no place for the record's {lost}. An .h5 file keeps them.")
+    elif kind == "SEG-Y" and source.dx and source.x is None and survey.kind == "gathers":
         losses.append(f"SEG-Y has no word for a spacing: read it with --dx {source.dx:g}.")
     return losses
 
@@ -156,8 +176,8 @@ def _outcomes(
         return
     abreast = 1
     if survey.kind == "gathers" and len(tasks) > 1:
-        largest = int(survey.index.sizes.max()) * survey.source.length * 4 * _GATHER_MEMORY
-        abreast = max(1, min(work.threads, survey.reader.reading.memory * 2**20 // largest))
+        largest = int(survey.index.sizes.max()) * survey.source.length
+        abreast = max(1, min(work.threads, long_gathers.room(job.reader, job.filters) // largest))
     if abreast == 1:  # One at a time, to keep the budget, with the threads inside each.
         for number, task in enumerate(tasks):
             work.check()

@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from pieslice.batch import blocks
+from pieslice.batch import blocks, long_gathers
 from pieslice.filters import chain
 from pieslice.filters.base import Filter
 from pieslice.formats.columns import Columns
@@ -14,7 +14,7 @@ from pieslice.formats.sinks import Sink
 from pieslice.geometry.index import Runs
 from pieslice.geometry.reader import Reader
 from pieslice.geometry.survey import Survey
-from pieslice.model.arrays import Array, box_of
+from pieslice.model.arrays import Array, as_slice, box_of
 from pieslice.model.block import Block
 from pieslice.model.data import Cube
 from pieslice.model.work import Work
@@ -35,20 +35,26 @@ class Job:
     """If given, the output is the dips of the filtered data."""
 
     def write(
-        self, places: Array, columns: Columns, raw: Array, before: Array, after: Array
+        self,
+        places: Array,
+        columns: Columns,
+        raw: Array,
+        before: Array,
+        after: Array,
+        first: int = 0,
     ) -> bool:
         """Write traces: `raw` as read, `before` as they went into the filters, and `after`.
 
-        Says whether any has changed.
+        They begin at the `first` sample. Says whether any has changed.
         """
         kept = chain.with_bad_values(after, raw, self.reader.reading.bad_values)
         same = kept[:, 0] == raw[:, 0]  # Settles nearly every trace; NaN is compared as bits.
         same |= np.isnan(raw[:, 0])
         same[same] = (kept[same].view(np.uint32) == raw[same].view(np.uint32)).all(axis=1)
-        self.output.write(places, columns, kept, same)
+        self.output.write(places, columns, kept, same, first)
         if self.difference:
             removed = chain.difference(before, kept)
-            self.difference.write(places, columns, removed)
+            self.difference.write(places, columns, removed, first=first)
         return not same.all()
 
 
@@ -59,6 +65,12 @@ class Outcome:
     warnings: list[str] = field(default_factory=list)
     bad_values: int = 0
     changed: bool = False
+
+    def add(self, other: "Outcome") -> None:
+        """Take in what a part of the task has to tell."""
+        self.warnings += [warning for warning in other.warnings if warning not in self.warnings]
+        self.bad_values += other.bad_values
+        self.changed |= other.changed
 
 
 class Task(Protocol):
@@ -76,7 +88,16 @@ class _Gathers:
     def do(self, job: Job, work: Work) -> Outcome:
         outcome, policy = Outcome(), job.reader.reading.bad_values
         for number, traces, places in self.members:
-            alone = Work(work.threads, work.stop)
+            alone, count = Work(work.threads, work.stop), int(traces.lengths.sum())
+            if long_gathers.needs_blocks(job.reader, job.filters, count):
+                for task in _cut(job.reader, job.filters, number, traces, places):
+                    outcome.add(task.do(job, work))
+                continue
+            if count * job.reader.source.length > long_gathers.room(job.reader, job.filters):
+                needed = long_gathers.megabytes(job.reader, job.filters, count)
+                alone.warn(
+                    f"A gather was taken whole, and took about {needed} MB: more than --memory."
+                )
             raw, columns = job.reader.gather(traces.traces(), number)
             before = chain.mended(raw, policy)
             after = chain.through(job.filters, before, alone)
@@ -87,6 +108,39 @@ class _Gathers:
             if before is not raw:
                 outcome.bad_values += chain.count_bad(raw.samples, raw.live)
         return outcome
+
+
+@dataclass(frozen=True, eq=False)
+class _Cut:
+    number: int
+    traces: Runs
+    places: Runs
+    cutting: long_gathers.Cutting
+    first: bool
+    """Whether it is the one that tells of its gather."""
+
+    def do(self, job: Job, work: Work) -> Outcome:
+        work.check()
+        cut, alone = self.cutting, Work(work.threads, work.stop)
+        raw, columns = cut.read(job.reader, self.traces.traces(), self.number)
+        before = chain.mended(raw, job.reader.reading.bad_values)
+        after = chain.through(job.filters, before, alone)
+        core, places = (as_slice(cut.kept), cut.inner), self.places.traces()[cut.rows[cut.kept]]
+        arrays = raw.samples[core], before.samples[core], after.samples[core]
+        changed = job.write(places, columns.take(cut.kept), *arrays, cut.core.start)
+        told = [
+            *cut.placement.warnings,
+            *[long_gathers.IN_BLOCKS] * bool(chain.active(job.filters)),
+        ]
+        bad = 0 if before is raw else chain.count_bad(arrays[0], raw.live[cut.kept])
+        return Outcome(told * self.first + alone.warnings, bad, changed)
+
+
+def _cut(
+    reader: Reader, filters: Sequence[Filter], number: int, traces: Runs, places: Runs
+) -> list[Task]:
+    cuttings = long_gathers.cuttings(reader, filters, traces.traces(), number)
+    return [_Cut(number, traces, places, cutting, not n) for n, cutting in enumerate(cuttings)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,7 +193,8 @@ def tasks_of(
 ) -> list[Task]:
     """The tasks that write every trace, or those of some `gathers`, in file order."""
     per_task = max(1, _TASK_BYTES // survey.source.trace_bytes)
-    if gathers is None and not chain.active(filters):
+    plain = not (chain.active(filters) or (survey.source.continuous and survey.kind == "gathers"))
+    if gathers is None and plain:
         every = Runs(np.array([0]), np.array([survey.source.count]))
         return list(_unfiltered(every, per_task))
     if survey.kind != "gathers":
@@ -151,8 +206,15 @@ def tasks_of(
     index = survey.index
     chosen = {n: index.runs(n) for n in (range(len(index)) if gathers is None else gathers)}
     places = chosen if gathers is None else _packed(chosen)
-    if not chain.active(filters):
+    if plain:
         return [task for n in chosen for task in _unfiltered(chosen[n], per_task, places[n])]
+    strays = _unfiltered(index.strays, per_task) if gathers is None else ()
+    if (
+        long_gathers.needs_blocks(survey.reader, filters, int(index.sizes[list(chosen)].max()))
+        and len(chosen) == 1
+    ):
+        ((n, runs),) = chosen.items()  # Its blocks are shared out, as gathers otherwise are.
+        return [*_cut(survey.reader, filters, int(index.numbers[n]), runs, places[n]), *strays]
     batches, filled = [_Gathers([])], 0
     for n, runs in chosen.items():
         if filled >= per_task:
@@ -160,7 +222,7 @@ def tasks_of(
             filled = 0
         batches[-1].members.append((int(index.numbers[n]), runs, places[n]))
         filled += index.sizes[n]
-    return [*batches, *(_unfiltered(index.strays, per_task) if gathers is None else ())]
+    return [*batches, *strays]
 
 
 def _packed(chosen: dict[int, Runs]) -> dict[int, Runs]:

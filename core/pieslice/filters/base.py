@@ -34,6 +34,16 @@ class About:
     """Settings of which the command line takes only one."""
 
 
+@dataclass(frozen=True)
+class Appetite:
+    """What decides how a gather that is too large is cut into blocks."""
+
+    copies: float
+    """As `Filter._copies`."""
+    reach: tuple[int, int] | None
+    """The traces and samples over which the input matters much. None if it cannot be cut."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Filter(Settings):
     """The base of all filters. Subclassing it outside Pieslice is not supported."""
@@ -72,6 +82,10 @@ class Filter(Settings):
     def _copies(self) -> float:
         """Roughly how many times its input's size the filter needs in memory, output included."""
         return 2
+
+    def _in_gather(self, dt: float) -> Appetite:
+        """What it takes to filter a gather."""
+        return Appetite(self._copies(), None)
 
     def _files(self) -> tuple[str, ...]:
         """Files that the filter reads."""
@@ -121,6 +135,9 @@ class LineFilter(Filter):
     def _line_reach(self, dt: float) -> tuple[int, int]:
         """The reach in traces and in samples."""
         return WHOLE, WHOLE
+
+    def _in_gather(self, dt: float) -> Appetite:
+        return Appetite(self._copies(), self._line_reach(dt))
 
     def _reach(self, dt: float) -> Reach:
         traces, samples = self._line_reach(dt)

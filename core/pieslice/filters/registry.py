@@ -3,6 +3,7 @@
 from typing import Any
 
 from pieslice.filters.base import Filter, about
+from pieslice.filters.common_mode import CommonMode
 from pieslice.filters.face import Face, Step
 from pieslice.filters.fk.face import FKFace
 from pieslice.filters.fk.filter import FK
@@ -17,6 +18,7 @@ from pieslice.filters.poststack.smooth import Smooth
 _FACES: dict[type[Filter], type[Face[Any]]] = {
     FK: FKFace,
     GroundRoll: GroundRollFace,
+    CommonMode: Face,
     Enhance: EnhanceFace,
     Regional: OperatorFace,
     FK3D: FK3DFace,

@@ -5,7 +5,7 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from pieslice.formats import seg2, segy, su
+from pieslice.formats import datasets, fibre, npy, seg2, segy, su
 from pieslice.formats.files import opened, peek
 from pieslice.formats.headers import FILE_HEADER
 from pieslice.formats.joined import join
@@ -14,15 +14,22 @@ from pieslice.model.errors import PiesliceError, SettingError
 
 Paths = str | PathLike[str] | Sequence[str | PathLike[str]]
 
+_HDF5 = b"\x89HDF\r\n\x1a\n"
+_VENDORS = (b"TDSm", b"\x44\x33\x22\x11")
+"""How the fibre formats that are not HDF5 begin: TDMS, and Sintela's."""
+
 
 def open_source(paths: Paths, hints: Hints | None = None) -> Source:
-    """Open one file, or several of one sampling as one line."""
+    """Open one file, or several of one sampling as one line, or as one fibre record."""
     listed = [paths] if isinstance(paths, str | PathLike) else list(paths)
     if not listed:
         raise SettingError("No file was given. Name at least one.")
     hints = hints or Hints()
     parts = [_open_file(Path(path).absolute(), hints) for path in listed]
-    return replace(parts[0] if len(parts) == 1 else join(parts), hints=hints)
+    records = [part for part in parts if isinstance(part, fibre.FibreRecord)]
+    if len(parts) > 1:
+        parts = [fibre.join_in_time(records) if len(records) == len(parts) else join(parts)]
+    return replace(parts[0], hints=hints)
 
 
 def _open_file(path: Path, hints: Hints) -> Source:
@@ -30,6 +37,17 @@ def _open_file(path: Path, hints: Hints) -> Source:
         raise PiesliceError(f"{path} is a folder, a pipe or a device. Name a file.")
     with opened(path) as file:
         head = peek(file, 0, FILE_HEADER)
+        if head.startswith(npy.MAGIC):
+            return npy.open_npy(path, file, hints)
+        hdf5 = any(head[at:].startswith(_HDF5) for at in (0, 512, 1024, 2048))
+        if (hdf5 or head.startswith(_VENDORS)) and (record := fibre.open_fibre(path)):
+            return _as_stored(record, hints)
+        if hdf5 or head.startswith(datasets.CLASSIC):
+            return datasets.open_dataset(path, hints, classic=not hdf5)
+        if hints.transpose or hints.dataset:
+            raise PiesliceError(
+                f"{path.name} is no plain array. Leave out --transpose and --dataset."
+            )
         if order := seg2.byte_order(head):
             return seg2.open_seg2(path, file, order, hints.code)
         as_su = su.open_su(path, file, hints.code)
@@ -44,5 +62,11 @@ def _open_file(path: Path, hints: Hints) -> Source:
                 raise
     if as_su:
         return as_su
-    cause = "is empty" if not head else "is not SEG-Y, SU or SEG-2, or its headers are damaged"
+    known = "SEG-Y, SU or SEG-2, nor a fibre record or an array"
+    cause = "is empty" if not head else f"is not {known}, or its headers are damaged"
     raise PiesliceError(f"{path.name} {cause}. Check that it is the right file, and complete.")
+
+
+def _as_stored(record: Source, hints: Hints) -> Source:
+    ignored = "A fibre record names its own axes, so --transpose and --dataset are not used."
+    return replace(record, warnings=(ignored,)) if hints.transpose or hints.dataset else record

@@ -1,6 +1,6 @@
 """Files that store a header and samples for each trace in turn: SEG-Y and SU."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from pieslice.model.arrays import Array, runs
 _HEAVIEST = 60
 _SCAN_BYTES = 4 * 2**20
 _SKIP_RECORDS_OVER = 2**10
+_SKIP_SAMPLES_OVER = 2**11
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -27,8 +28,22 @@ class RecordFile(Source):
     """For each of those, the bytes of its headers."""
 
     def read(self, traces: Array, times: slice = ALL) -> tuple[Array, Headers]:
-        records = self.records(traces)
-        values, headers = self.layout.decode(records, times), Headers(records, self.layout.dialect)
+        layout, wanted = self.layout, range(self.length)[times]
+        if (
+            0 < len(wanted) < self.length
+            and layout.size > _SKIP_SAMPLES_OVER
+            and self.edges is None
+        ):
+            layout, times = replace(layout, samples=len(wanted)), ALL
+            records = np.empty((len(traces), layout.size), np.uint8)
+            records[:, : layout.dialect.size] = self.columns(traces).raw
+            skipped = self.start + replace(layout, samples=wanted.start).size
+            with opened(self.paths[0]) as file:
+                for trace, row in zip(traces.tolist(), records, strict=True):
+                    fill(file, skipped + trace * self.layout.size, row[layout.dialect.size :])
+        else:
+            records = self.records(traces)
+        values, headers = layout.decode(records, times), Headers(records, layout.dialect)
         if self.layout.code not in FLOATING and (powers := weighting(headers)).any():
             np.ldexp(values, -powers[:, None].astype(np.int32), out=values)
         return values, headers

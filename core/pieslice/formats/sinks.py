@@ -29,7 +29,14 @@ from pieslice.model.arrays import Array, runs
 from pieslice.model.errors import PiesliceError, SettingError, writing
 from pieslice.version import __version__
 
-ENDINGS = {".sgy": "SEG-Y", ".segy": "SEG-Y", ".su": "SU", ".npy": "NumPy"}
+ENDINGS = {
+    ".sgy": "SEG-Y",
+    ".segy": "SEG-Y",
+    ".su": "SU",
+    ".npy": "NumPy",
+    ".h5": "DASDAE",
+    ".hdf5": "DASDAE",
+}
 _LARGEST_WORD = 0xFFFF
 
 
@@ -65,6 +72,8 @@ class Sink:
     factor: float = 1.0
     """What takes the lengths of a format with no headers to the output's unit."""
     draft: Path = Path()
+    start: int = 0
+    """Where in the draft the first record begins."""
 
     def begin(self, draft: Path) -> "Sink":
         """Start the file in `draft`, and return the sink that writes there.
@@ -73,28 +82,44 @@ class Sink:
         """
         with writing(self.target), draft.open("r+b") as file:
             file.write(self.head)
-        return replace(self, draft=draft)
+        return replace(self, draft=draft, start=len(self.head))
 
     def finish(self) -> None:
         """End the file, once every trace is in it."""
         with writing(self.target), self.draft.open("r+b") as file:
-            file.seek(len(self.head) + self.count * self.layout.size)
+            file.seek(self.start + self.count * self.layout.size)
             file.write(self.tail)
 
     def write(
-        self, places: Array, columns: Columns, values: Array, untouched: Array | None = None
+        self,
+        places: Array,
+        columns: Columns,
+        values: Array,
+        untouched: Array | None = None,
+        first: int = 0,
     ) -> None:
-        """Put traces at their `places`. Those marked `untouched` keep their bytes if they can."""
-        records = self._records(places, columns, values, untouched)
+        """Put traces at their `places`. Those marked `untouched` keep their bytes if they can.
+
+        `values` may be only some of their samples, from the `first` on.
+        """
+        layout, whole = self.layout, values.shape[1] == self.layout.samples
+        records = self._records(places, columns, values, untouched if whole else None)
         with writing(self.target), self.draft.open("r+b") as file:
-            for rows, first in runs(places):
-                file.seek(len(self.head) + first * self.layout.size)
-                file.write(records[rows].data)
+            if whole:
+                for rows, place in runs(places):
+                    file.seek(self.start + place * layout.size)
+                    file.write(records[rows].data)
+                return
+            skipped = layout.dialect.size if first else 0
+            at = self.start + skipped + first * samples.WIDTHS[layout.code]
+            for place, record in zip(places.tolist(), records, strict=True):
+                file.seek(at + place * layout.size)
+                file.write(record[skipped:].data)
 
     def _records(
         self, places: Array, columns: Columns, values: Array, untouched: Array | None
     ) -> Array:
-        layout, dialect = self.layout, self.layout.dialect
+        layout, dialect = replace(self.layout, samples=values.shape[1]), self.layout.dialect
         if not dialect.size:
             return np.ascontiguousarray(values, "<f4").view(np.uint8)
         new = Headers(np.empty((len(values), layout.size), np.uint8), dialect)
@@ -144,7 +169,12 @@ def sink_for(target: Path, source: Source, count: int, dt: float | None, metres:
         made = new_head(f"CONVERTED FROM {source.format}\n{source.text}", length, usual)
         set_binary_words(made, ">", {"unit": 2 if feet else 1, "sorting": source.sorting})
         words["ns"] = length if length <= _LARGEST_WORD else 0
-        return replace(sink, head=bytes(made), words=words, spacing=source.dx or 0.0)
+        return replace(
+            sink,
+            head=bytes(made),
+            words=words,
+            spacing=(not source.continuous and source.dx) or 0.0,
+        )
     new, order = replace(old, code=samples.IEEE) if weighted else old, old.dialect.order
     changes: dict[str, float] = {"format": new.code}
     if words:

@@ -24,6 +24,9 @@ class Hints:
 
     code: int = 0
     """The samples' format; 0 leaves it to the file."""
+    transpose: bool = False
+    """Whether a plain array is samples × traces."""
+    dataset: str | None = None
 
 
 @dataclass(frozen=True)
@@ -64,6 +67,10 @@ class Source(ABC):
     """The length of the unit that its columns measure in."""
     dx: float | None = None
     """A trace spacing that the file states outright, in its own unit."""
+    continuous: bool = False
+    """Whether it is one record along a cable, of any length, rather than shots."""
+    x: Array | None = None
+    """Each trace's distance along that cable in metres, if the file says."""
     in_depth: bool = False
     """Whether the file says that a millisecond stands for a metre of depth."""
     sorting: int = 0

@@ -14,7 +14,7 @@ from pieslice.model.spread import FEWEST_TRACES
 CROSS_SPREAD = "cross-spread"
 _NOUNS = {
     "fldr": "Shot", "ep": "Shot", "source": "Shot", "cdp": "CDP", "receiver": "Receiver",
-    CROSS_SPREAD: "Cross-spread",
+    CROSS_SPREAD: "Cross-spread", "none": "Record",
 }  # fmt: skip
 PAIRED_KEYS = {"source": ("sx", "sy"), "receiver": ("gx", "gy"), "bin": ("iline", "xline")}
 # How usual each key is, and the sorting code that names it.

@@ -65,6 +65,22 @@ def place(
         start=starts if len(rows) and np.ptp(starts[rows]) else None,
         component=component if len(parts) > 1 else None,
     )
+    return _overridden(placed, columns, live, reading, dx)
+
+
+def place_on_cable(x: Array | None, columns: Columns, live: Array, reading: Reading) -> Placement:
+    """Place the channels of a continuous record, whose distances may be known."""
+    known = x is not None and reading.positions != "channels"
+    placed = Placement(
+        columns["gx" if known else "tracf"].astype(float), known, sided=False, label="Distance",
+        origin="the file's distances" if known else "trace order",
+    )  # fmt: skip
+    return _overridden(placed, columns, live, reading, None)
+
+
+def _overridden(
+    placed: Placement, columns: Columns, live: Array, reading: Reading, dx: float | None
+) -> Placement:
     if reading.dx is not None:
         placed = replace(with_spacing(placed, live, reading.dx), typed=True)
     elif dx and not placed.in_metres:

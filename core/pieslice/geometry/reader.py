@@ -11,7 +11,7 @@ from pieslice.geometry.codes import is_live
 from pieslice.geometry.crossing import place_crossing
 from pieslice.geometry.gathers import CROSS_SPREAD
 from pieslice.geometry.maps import WIDE, is_spacing
-from pieslice.geometry.positions import place
+from pieslice.geometry.positions import place, place_on_cable
 from pieslice.geometry.reading import Reading, table_of
 from pieslice.model import limits
 from pieslice.model.arrays import Array
@@ -69,6 +69,10 @@ class Reader:
         return samples, self._amended(columns, traces)
 
     def _amended(self, columns: Columns, traces: Array) -> Columns:
+        if self.source.continuous and self.reading.dx:  # So that an export has the spacing too.
+            x, dx = self.source.x, self.source.dx
+            along = traces + 1.0 if x is None or not dx else x[traces] / dx
+            columns = columns.with_values({"gx": along * self.reading.dx})
         if not (table := table_of(self.reading)):
             return columns
         channel = columns["tracf"] if self.numbered else traces + 1
@@ -78,26 +82,34 @@ class Reader:
         tabled = ("offset", *SCALED["scalco"], *SCALED["scalel"]) if self.reading.geometry else ()
         return columns.moving({name: at for name, at in self.moved.items() if name not in tabled})
 
-    def gather(self, traces: Array, number: int) -> tuple[Gather, Columns]:
+    def gather(self, traces: Array, number: int, times: slice = ALL) -> tuple[Gather, Columns]:
         """The gather of these traces, and their columns as an export is to have them."""
         remedy = "Choose a key that makes smaller gathers (--gather-key)."
         limits.require(len(traces), limits.TRACES_PER_GATHER, "traces in a gather", remedy)
-        size = len(traces) * self.source.length
-        limits.require(size, limits.SAMPLES_PER_GATHER, "samples in a gather", remedy)
-        samples, stored = self.read(traces)
+        wanted = range(self.source.length)[times]
+        limits.require(
+            len(traces) * len(wanted), limits.SAMPLES_PER_GATHER, "samples in a gather", remedy
+        )
+        samples, stored = self.read(traces, times)
         columns = self._understood(stored)
         live = self.live(columns)
         t0 = columns["delrt"][live if live.any() else 0].min() / 1000
         dt = self._interval(columns["dt"][live], number) if self.own_intervals else self.dt
-        gather = Gather(samples, dt=dt, t0=t0, live=live, number=number)
+        gather = Gather(samples, dt=dt, t0=t0 + wanted.start * dt, live=live, number=number)
         stated = self.source.dx and self.source.dx * self.metres
         if self.reading.gather_key == CROSS_SPREAD:
-            gather._placement = place_crossing(columns, gather.live, self.reading, self.metres)
+            # A trace that is silent for a while has its place all the same.
+            placed = gather.live if len(wanted) == self.source.length else live
+            gather._placement = place_crossing(columns, placed, self.reading, self.metres)
+        elif self.source.continuous and not self.reading.geometry:
+            gather._placement = place_on_cable(self.source.x, columns, live, self.reading)
         else:
             gather._placement = place(columns, live, samples, self.reading, self.metres, stated)
+        if (start := gather._placement.start) is not None:
+            gather._placement = replace(gather._placement, start=start + wanted.start * dt)
         if remark := _remark(gather):
-            placed = gather._placement
-            gather._placement = replace(placed, warnings=(*placed.warnings, remark))
+            own = gather._placement
+            gather._placement = replace(own, warnings=(*own.warnings, remark))
         return gather, stored
 
     def _interval(self, stated: Array, number: int) -> float:

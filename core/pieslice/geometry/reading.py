@@ -94,6 +94,12 @@ class Reading(Settings):
     sample_format: SampleFormat = setting(
         "auto", "Samples", "How the samples are stored, where the file misstates it."
     )
+    transpose: bool = setting(
+        False, "Transpose", "A plain array is samples × traces, and not traces × samples."
+    )
+    dataset: str | None = setting(
+        None, "Dataset", "Which dataset of an HDF5 or netCDF file to read; auto is the largest."
+    )
     unit: Literal["auto", "metres", "feet"] = setting(
         "auto", "Header unit", "The unit of offsets and coordinates in the headers."
     )
@@ -105,7 +111,7 @@ class Reading(Settings):
         "For NaN and infinite samples: interpolate them, stop, or leave them where they are.",
     )  # fmt: skip
     memory: int = setting(
-        1024, "Memory", "Most memory for the samples of a cube; a larger one goes in blocks.",
+        1024, "Memory", "Most memory for samples. A larger cube or gather goes in blocks.",
         unit="MB", low=16, high=2**24, step=256,
     )  # fmt: skip
     iline_byte: str | int | None = _byte("Inline", "the inline number")
@@ -139,4 +145,6 @@ def table_of(reading: Reading) -> GeometryTable | None:
 
 def hints_of(reading: Reading) -> Hints:
     """The part of it that must be known to open a file."""
-    return Hints(code=CODES[reading.sample_format])
+    return Hints(
+        code=CODES[reading.sample_format], transpose=reading.transpose, dataset=reading.dataset
+    )

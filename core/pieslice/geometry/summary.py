@@ -22,6 +22,7 @@ def survey_lines(survey: Survey) -> list[tuple[str, str]]:
     if survey.kind == "gathers":
         count = len(survey.index)
         held = f"{count} gather{'s' * (count > 1)}"
+        held = "one record" if source.continuous and count == 1 else held
         held += f" by {survey.index.key}" * (survey.index.key != "none")
     elif survey.kind == "section":
         numbers = survey.grid.crosslines

@@ -7,9 +7,10 @@ from operator import itemgetter, methodcaller
 
 import numpy as np
 
+from pieslice.formats.arrays import ArraySource
 from pieslice.formats.columns import Columns
 from pieslice.formats.opening import Paths, open_source
-from pieslice.formats.source import Source
+from pieslice.formats.source import ALL, Source
 from pieslice.geometry import kinds
 from pieslice.geometry.codes import live_codes
 from pieslice.geometry.cross_spreads import index_cross_spreads
@@ -23,7 +24,7 @@ from pieslice.geometry.words import float_words, told_words
 from pieslice.model.arrays import Array, Box
 from pieslice.model.block import Extent
 from pieslice.model.data import Gather
-from pieslice.model.errors import NoIntervalError, PiesliceError
+from pieslice.model.errors import BareArrayError, NoIntervalError, PiesliceError
 from pieslice.model.evidence import Verdict
 from pieslice.model.spread import FEWEST_TRACES
 from pieslice.model.work import Work
@@ -31,6 +32,7 @@ from pieslice.model.work import Work
 PROBE_TRACES = 16_384
 """The kind of data and its gather key are judged from this many traces at the file's start."""
 _SAMPLES_COMPARED = 16_384
+_GLIMPSE = 2**23
 _HABIT_TRACES = 1024
 
 
@@ -88,9 +90,23 @@ class Survey:
             (self.source.count, self.source.length),
         )
 
-    def gather(self, index: int) -> Gather:
+    @property
+    def has_shots(self) -> bool:
+        """Whether its noise may be taken to come from a source on the spread."""
+        source = self.source
+        return self.kind == "gathers" and not (
+            source.continuous and source.length * self.reader.dt > 20
+        )
+
+    def glimpse(self, index: int) -> Gather:
+        """A gather, or the start of one that is too long to read for a look."""
+        return self.gather(index, slice(max(_GLIMPSE // int(self.index.sizes[index]), 2048)))
+
+    def gather(self, index: int, times: slice = ALL) -> Gather:
         """Read one gather; `index` counts from 0."""
-        return self.reader.gather(self.index.traces(index), int(self.index.numbers[index]))[0]
+        return self.reader.gather(self.index.traces(index), int(self.index.numbers[index]), times)[
+            0
+        ]
 
 
 def source_for(given: Paths | Source, reading: Reading) -> Source:
@@ -103,6 +119,12 @@ def source_for(given: Paths | Source, reading: Reading) -> Source:
 def survey_of(source: Source, reading: Reading, work: Work, *, start_only: bool = False) -> Survey:
     """Index a source. With `start_only`, look no further than its first traces."""
     dt = reading.dt_ms / 1000 if reading.dt_ms else source.dt
+    if dt is None and isinstance(source, ArraySource):
+        raise BareArrayError(
+            f"{source.name} has no sample interval: {source.interval_doubt}. It is taken as "
+            f"{source.count} traces of {source.length} samples. Give the interval (--dt-ms), the "
+            "spacing (--dx), and if the samples come first, --transpose."
+        )
     if dt is None:
         raise NoIntervalError(
             f"{source.name} has no usable sample interval: {source.interval_doubt}. "
@@ -122,7 +144,7 @@ def survey_of(source: Source, reading: Reading, work: Work, *, start_only: bool 
     kind = _kind(sound, source, reading)
     layout: GatherIndex | Grid
     if kind == "gathers":
-        key = reading.gather_key
+        key = reading.gather_key or ("none" if source.continuous else None)
         if key is None:
             looked_at = slice(_SAMPLES_COMPARED)
             key, verdict = choose_key(
@@ -206,7 +228,7 @@ def _kind(columns: Columns, source: Source, reading: Reading) -> kinds.Kind:
         return reading.kind
     if reading.gather_key or reading.geometry or reading.positions == "depth":
         return "gathers"
-    if source.format == "SEG-2":
+    if source.format == "SEG-2" or source.continuous:
         return "gathers"
     if reading.iline_byte or reading.xline_byte:
         return "cube"

@@ -35,4 +35,6 @@ def with_source_at(placed: Placement, live: Array, channels: Array, at: float | 
     if at is None or not placed.in_metres:
         return replace(placed, first=(first, way))
     x = np.where(live, placed.x - first - way * at, 0)
-    return replace(placed, x=x, distance=np.abs(x), first=(-way * at, way), label="Offset")
+    return replace(
+        placed, x=x, distance=np.abs(x), first=(-way * at, way), label="Offset", sided=True
+    )

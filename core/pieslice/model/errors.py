@@ -28,6 +28,10 @@ class NoIntervalError(PiesliceError):
     """The file does not say how far apart its samples are."""
 
 
+class BareArrayError(NoIntervalError):
+    """The file is a plain array, which says nothing of its axes."""
+
+
 class CancelledError(PiesliceError):
     """The work was stopped on request."""
 

@@ -3,6 +3,8 @@
 from pieslice.model.errors import PiesliceError
 
 SAMPLES_PER_TRACE = 16_000_000
+SAMPLES_PER_RECORD = 2_000_000_000
+"""In a trace of an array, which is never read whole."""
 TRACES_PER_GATHER = 1_000_000
 SAMPLES_PER_GATHER = 1_000_000_000
 PADDED_GRID = 2_000_000_000

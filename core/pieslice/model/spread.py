@@ -1,8 +1,9 @@
 """Fit a gather's traces to an even grid, one receiver line and one side of the source at a time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 
@@ -38,6 +39,8 @@ class Placement:
     """Where there are several. Each has lines of its own."""
     stations: float | None = None
     """The spacing along the ground, where x is the distance from the source."""
+    sided: bool = True
+    """False where x = 0 is no source, but only where a cable's distances count from."""
     lattice: Lattice | None = None
     """For a cross-spread, each of whose shots is a line."""
     origin: str = "given"
@@ -49,6 +52,15 @@ class Placement:
     """Whether the spacing is the user's."""
     verdicts: tuple[Verdict, ...] = ()
     warnings: tuple[str, ...] = ()
+
+    def take(self, rows: Array, live: Array) -> "Placement":
+        """That of some of the traces, of which these are `live`."""
+        own: dict[str, Any] = {
+            name: v[rows] for name, v in vars(self).items() if isinstance(v, np.ndarray)
+        }
+        lattice = self.lattice if live.any() else None
+        lattice = lattice and Lattice.of(own["x"], lattice.y[rows], lattice.skew, live)
+        return replace(self, **own, lattice=lattice)
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +98,8 @@ class Spread:
     def fit(placement: Placement, live: Array) -> "Spread":
         """Find the spacing and the panels of the live traces."""
         line = np.zeros(len(live)) if placement.line is None else placement.line
-        return _fitted(np.array([placement.x, line, live], float).tobytes())
+        x = placement.x if placement.sided else placement.x - placement.x.min()
+        return _fitted(np.array([x, line, live], float).tobytes())
 
 
 @lru_cache(maxsize=4)

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from pieslice.batch.long_gathers import needs_blocks
 from pieslice.filters import chain, starts
 from pieslice.filters.base import Filter, about
 from pieslice.filters.face import Pictures, Scene
@@ -19,15 +20,22 @@ from pieslice.preview.parts import show_part, time_slice
 from pieslice.preview.request import Frame, Request, Shown
 from pieslice.preview.shown import show
 from pieslice.preview.slices import Blocks, slice_of
+from pieslice.preview.stretches import stretch_of
 
 _Value = TypeVar("_Value")
+
+
+def _subject(request: Request) -> tuple[object, ...]:
+    """What the samples that are read depend on."""
+    gathers = request.view.cut == "gather"
+    return request.survey, request.view.whole, stretch_of(request) if gathers else None
 
 
 def analysis_key(request: Request) -> object:
     """What the current filter's kept work depends on; None where it keeps none."""
     step, upstream = request.filters[request.current], request.filters[: request.current]
     own = face_of(step).analysis_key
-    return None if own is None else (request.survey, request.view.whole, upstream, type(step), own)
+    return None if own is None else (_subject(request), upstream, type(step), own)
 
 
 class Previewer:
@@ -39,7 +47,7 @@ class Previewer:
 
     def frame(self, request: Request, work: Work, early: Callable[[Frame], None]) -> Frame:
         """The answer to `request`. `early` gets the input, and then any sketch of the plots."""
-        key = request.survey, request.view, request.gain
+        key = _subject(request), request.view, request.gain
         frame = Frame(request, self._once("shown", key, work, lambda w: self._shown(request, w)))
         early(frame)
         try:
@@ -62,7 +70,7 @@ class Previewer:
         """The gather that enters the current filter; None if no 2-D filter could see this view."""
         upstream, step = request.filters[: request.current], request.filters[request.current]
         along = getattr(step, "along", None)
-        key = request.survey, request.view.whole, upstream, along
+        key = _subject(request), upstream, along
 
         def make(work: Work) -> Gather | None:
             chain.require_kind(upstream, request.survey.kind)
@@ -79,7 +87,7 @@ class Previewer:
 
     def _opening(self, frame: Frame, work: Work) -> Frame | None:
         request, alone = frame.request, replace(work, warnings=[])
-        face, shot = face_of(request.filters[request.current]), request.survey.kind == "gathers"
+        face, shot = face_of(request.filters[request.current]), request.survey.has_shots
         line = self.line(request, work) if analysis_key(request) else None
         found = line and face.opening(line, alone, shot=shot)
         return replace(frame, opening=found, warnings=tuple(alone.warnings)) if found else None
@@ -107,10 +115,11 @@ class Previewer:
 
     def _gather(self, request: Request, work: Work) -> Gather:
         def read(work: Work) -> Gather:
-            raw, policy = (
-                request.survey.gather(request.view.index),
-                request.survey.reader.reading.bad_values,
-            )
+            survey, stretch = request.survey, stretch_of(request)
+            if not stretch:  # It refuses what is too large to take whole.
+                needs_blocks(survey.reader, request.filters, survey.index.sizes[request.view.index])
+            times = slice(stretch.first, stretch.stop) if stretch else slice(None)
+            raw, policy = survey.gather(request.view.index, times), survey.reader.reading.bad_values
             work.warnings += raw._placement.warnings
             mended = chain.mended(raw, policy)
             if mended is not raw:
@@ -120,12 +129,13 @@ class Previewer:
                 mended = mended._with(np.where(mended.live[:, None], mended.samples, np.float32(0)))
             return starts.aligned(mended, work)
 
-        return self._once("gather", (request.survey, request.view.whole), work, read)
+        return self._once("gather", _subject(request), work, read)
 
     def _shown(self, request: Request, work: Work) -> Shown:
         if request.view.cut == "gather":
             self._kept.pop("blocks", None)
-            return show_part(self._gather(request, work), request.view, request.gain)
+            shown = show_part(self._gather(request, work), request.view, request.gain)
+            return replace(shown, stretch=stretch_of(request))
         plane, samples = slice_of(request.survey, request.view), self._sliced(request, (), work)
         gain = "none" if plane.layout.upward else request.gain
         return show(
@@ -161,7 +171,7 @@ class Previewer:
     def _measured(self, frame: Frame, work: Work) -> Frame:
         request, samples = frame.request, frame.input.samples
         whole = frame.input.gather.samples if frame.input.gather else samples
-        subject = request.survey, request.view.whole
+        subject = _subject(request)
 
         def filtered(work: Work) -> tuple[Array, Array, float]:
             output = self._through(request, request.filters, work)

@@ -27,6 +27,8 @@ class View:
     part: Way = "all"
     place: int | None = None
     """Which of those parts of a gather; None leaves that open."""
+    start: int = 0
+    """The first sample to show, of a record that is shown in stretches."""
 
     @property
     def whole(self) -> "View":
@@ -61,6 +63,10 @@ class Display(Settings):
         None, "Range", "How far below their peak the spectra are shown; auto suits the contrast.",
         unit="dB", low=6, high=200, step=5,
     )  # fmt: skip
+    stretch: float | None = setting(
+        None, "Stretch", "How much of a long record is shown at once, as far as memory allows.",
+        unit="s", low=1e-6, high=1e9,
+    )  # fmt: skip
     slice_frequency: float = setting(
         30, "kx–ky at", "Frequency of the slice through a cube's or a cross-spread's spectrum.",
         unit="Hz", low=0.001, high=1e10, step=5,
@@ -84,6 +90,17 @@ class Request:
     by_velocity: bool = False
     opening: bool = False
     """Whether the filter is still a default, and may ask for better settings instead."""
+    stretch: float | None = None
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """The samples of a long record that are shown, and the wider range that is filtered."""
+
+    start: int
+    count: int
+    first: int
+    stop: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +129,10 @@ class Shown:
     gather: Gather | None = None
     metres: float | None = None
     """The length of one unit across, where that is a distance."""
+    biased: bool = False
+    """Whether the traces lie so far off zero that they are drawn less their means."""
     part: Part = field(default_factory=Part)
+    stretch: Stretch | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -67,7 +67,12 @@ def show(
 ) -> Shown:
     """`samples`, whose `live` rows are finite, with a display gain of this style."""
     rows = np.flatnonzero(live)
-    gain = None
+    stored, gain = samples, None
+    some = samples[rows[:: 1 + len(rows) // 32]].astype(float)
+    biased = bool(gather and len(rows) and not layout.upward) and bool(
+        np.mean(np.abs(some.mean(axis=1)) > 2 * some.std(axis=1)) > 0.5
+    )
+    samples = unbiased(samples) if biased else samples
     if style in ("balanced", "agc") and len(rows):
         gain = np.zeros(samples.shape, np.float32)
         gain[rows] = _envelope(samples[rows], balanced=style == "balanced")
@@ -75,7 +80,12 @@ def show(
     places = np.arange(0, len(rows) * samples.shape[1], step)
     at = rows[places // samples.shape[1]], places % samples.shape[1]
     magnitudes = np.abs(samples[at] if gain is None else samples[at] * gain[at])
-    return Shown(samples, layout, gain, np.sort(magnitudes[magnitudes > 0]), gather, metres)
+    return Shown(stored, layout, gain, np.sort(magnitudes[magnitudes > 0]), gather, metres, biased)
+
+
+def unbiased(samples: Array) -> Array:
+    """Traces less their means."""
+    return samples - samples.mean(axis=1, keepdims=True, dtype=float).astype(np.float32)
 
 
 def _envelope(samples: Array, *, balanced: bool) -> Array:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from pieslice.batch.long_gathers import needs_blocks
 from pieslice.filters import chain
 from pieslice.filters.base import Filter
 from pieslice.geometry.survey import Survey
@@ -24,7 +25,10 @@ def in_turn(count: int) -> list[int]:
 
 def removed_from(survey: Survey, index: int, filters: Sequence[Filter], work: Work) -> float:
     """What the preview of that gather gives as `Frame.removed`."""
-    gather = chain.prepared(survey.gather(index), survey.reader.reading.bad_values, work)
+    large = needs_blocks(survey.reader, filters, survey.index.sizes[index])
+    gather = chain.prepared(
+        (survey.glimpse if large else survey.gather)(index), survey.reader.reading.bad_values, work
+    )
     before, after = (
         part.samples[gather.live] for part in (gather, chain.through(filters, gather, work))
     )

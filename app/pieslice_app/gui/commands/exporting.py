@@ -13,6 +13,7 @@ from pieslice import Filter, PiesliceError, load_recipe, save_recipe
 from pieslice.batch.export import Destination, export
 from pieslice.filters.base import about
 from pieslice.formats.atomic import replacing
+from pieslice.formats.fibre import FibreRecord
 from pieslice.geometry.reading import table_of
 from pieslice.geometry.survey import Survey
 from pieslice.model.errors import CancelledError, writing
@@ -48,10 +49,14 @@ class Exporting(QObject):
             raise PiesliceError("The file is not fully indexed. Wait for that, or open it again.")
         return survey
 
+    def _output_name(self, survey: Survey) -> Path:
+        fibre = isinstance(survey.source, FibreRecord)
+        return self._context.name_for("-filtered" + (".h5" if fibre else ".sgy"))
+
     def export(self) -> None:
         """Ask what to write, and start."""
         survey, preview = self._whole_survey(), self._context.preview
-        suggested = self._context.preferences.folder / self._context.name_for("-filtered.sgy")
+        suggested = self._context.preferences.folder / self._output_name(survey)
         dialog = ExportDialog(self._document, suggested, preview.threads, self._context.parent)
         if dialogs.run(dialog) and dialog.destination:
             preview.threads = dialog.threads.value()
@@ -149,7 +154,7 @@ class Exporting(QObject):
             "pieslice",
             *words[:split],
             *inputs,
-            str(self._context.name_for("-filtered.sgy")),
+            str(self._output_name(survey)),
             *words[split:],
         ]
         command = subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)

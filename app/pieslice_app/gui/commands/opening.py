@@ -10,10 +10,11 @@ from pieslice import Filter, Reading, SettingError
 from pieslice.examples import CURES, READINGS, example
 from pieslice.formats.source import Source
 from pieslice.geometry.survey import PROBE_TRACES, Survey, source_for, survey_of
-from pieslice.model.errors import CancelledError, NoIntervalError
+from pieslice.model.errors import BareArrayError, CancelledError, NoIntervalError
 from pieslice.model.work import Work
 from pieslice_app.gui import dialogs
 from pieslice_app.gui.commands.base import Context
+from pieslice_app.gui.panels.array_dialog import ArrayDialog
 from pieslice_app.gui.worker import Worker
 
 
@@ -114,7 +115,12 @@ class Opening(QObject):
             self._context.report(error)
 
     def _ask_interval(self, order: _Order, error: Exception) -> bool:
-        cause = str(error).partition(" Give it")[0]
+        cause = str(error).partition(" Give ")[0]
+        if isinstance(error, BareArrayError):
+            dialog = ArrayDialog(cause, order.reading, self._context.parent)
+            if dialogs.run(dialog):
+                self._give(replace(order, reading=dialog.reading))
+            return self._order is not None
         while (
             text := dialogs.ask_text(self._context.parent, f"{cause}\n\nSample interval in ms:")
         ) is not None:

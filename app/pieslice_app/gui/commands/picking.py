@@ -185,6 +185,6 @@ class Picking(QObject):
 
 def _suggestion(request: Request, work: Work) -> tuple[Request, dict[str, Any] | None, list[str]]:
     gather = Previewer().line(request, Work(work.threads, work.stop))
-    face, shot = face_of(request.filters[request.current]), request.survey.kind == "gathers"
+    face, shot = face_of(request.filters[request.current]), request.survey.has_shots
     found = face.suggestion(gather, work, shot=shot) if gather else None
     return request, found, work.warnings

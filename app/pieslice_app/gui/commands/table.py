@@ -30,7 +30,7 @@ def _switch(name: str, text: str, keys: str, tip: str) -> Command:
 MENUS: dict[str, list[Command | str | None]] = {
     "&File": [
         Command("open", "&Open…", "Ctrl+O",
-                "Open SEG-Y, SU or SEG-2; several shots act as one line", "", icon="open"),
+                "Open seismic files, fibre records or arrays; several act as one", "", icon="open"),
         "Open &recent",
         "E&xamples",
         Command("headers", "&Headers and overrides…", "Ctrl+I",
@@ -59,8 +59,9 @@ MENUS: dict[str, list[Command | str | None]] = {
     ],
     "&View": [
         Command("previous", "&Previous", "PgUp; Left",
-                "The previous gather or slice", "previous", icon="previous"),
-        Command("next", "&Next", "PgDown; Right", "The next gather or slice", "next", icon="next"),
+                "The previous gather, slice or stretch", "previous", icon="previous"),
+        Command("next", "&Next", "PgDown; Right",
+                "The next gather, slice or stretch", "next", icon="next"),
         Command("part_before", "Previous &line", "[",
                 "The line, shot, receiver or time before, within the gather", "parts"),
         Command("part_after", "Next lin&e", "]", "The one after, within the gather", "parts"),

@@ -34,6 +34,7 @@ _CONTROLS = {
     "sample-format": "Samples, in Headers:", "fmax": "Max frequency, under Spectrum",
     "elevation-byte": "the elevation's byte, in Headers",
     "source-line": "Source line", "receiver-line": "Receiver line, in Headers",
+    "transpose": "Transpose, in Headers", "dataset": "Dataset, in Headers", "agc": "AGC",
     "fastest-noise": "Fastest noise", "noise-top": "Noise top",
     "iline-byte": "the inline's byte", "xline-byte": "the crossline's byte, in Headers",
     "offset-byte": "the offset's byte", "source-byte": "the source's",

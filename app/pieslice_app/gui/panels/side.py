@@ -44,7 +44,7 @@ class SidePanel(QScrollArea):
 
     def __init__(self, document: Document, display: Display) -> None:
         super().__init__()
-        self._document, self._display = document, display
+        self._document, self._display, self._in_stretches = document, display, False
         self.chain = ChainPanel(document)
         self.reading = reading_form(document, ("dx", "dy", *_OF_GATHERS))
         self.display = Form(Display, self._change_display)
@@ -71,6 +71,11 @@ class SidePanel(QScrollArea):
         self.reading.editors["dx"].setFocus()
         self.ensureWidgetVisible(self.reading.editors["dx"])
 
+    def offer_stretch(self, wanted: bool) -> None:
+        """Show the length of a stretch, or put it away."""
+        self._in_stretches = wanted
+        self._show_display()
+
     def _change_display(self, values: dict[str, Any]) -> None:
         self._display = replace(self._display, **values)
         self._show_display()
@@ -80,7 +85,8 @@ class SidePanel(QScrollArea):
         document = self._document
         # A filter with a spectrum of its own has a slice only on a cross-spread.
         sliced = "slice" in document.face.shows and (not document.picks or document.by_cross_spread)
-        without, depth = () if sliced else ("slice_frequency",), document.in_depth
+        without = ("slice_frequency",) * (not sliced) + ("stretch",) * (not self._in_stretches)
+        depth = document.in_depth
         self.display.show_settings(self._display, depth=depth, without=without)
 
 

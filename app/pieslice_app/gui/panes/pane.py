@@ -123,11 +123,12 @@ class Pane(QWidget):
         depth: bool,
         across: Reach = (None, None),
         focus: Reach = (None, None),
+        down: tuple[float, float] | None = None,
     ) -> None:
-        """Take the axes of a picture. `across` overrides the ends of the unzoomed view."""
+        """Take a picture's axes. `across` and `down` override the ends of the unzoomed view."""
         self.axes = axes
         labels = [_label(axis, depth) for axis in (axes.across, axes.down)]
-        (left, right), (low, high) = axes.across.edges, axes.down.edges
+        (left, right), (low, high) = axes.across.edges, down or axes.down.edges
         wide = _REPEATS_SHOWN * (right - left) * axes.repeats
         right += axes.across.step * axes.repeats
         if axes.down.unit == "Hz":  # Room to take a handle that lies on the spectrum's edge.

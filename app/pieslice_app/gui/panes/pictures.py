@@ -8,6 +8,7 @@ from pieslice.geometry.survey import Survey
 from pieslice.model.arrays import Array, decibels
 from pieslice.model.pictures import Axis, Layout, Plot
 from pieslice.preview.request import Display, Shown
+from pieslice.preview.shown import unbiased
 from pieslice.preview.slices import line_axes
 from pieslice_app.gui.panes.raster import Picture
 from pieslice_app.gui.theme import Colours, blend_table, colour_table
@@ -28,6 +29,7 @@ def of_traces(values: Array, shown: Shown, display: Display, colours: Colours) -
     )
     wiggle = display.style == "wiggle" and not shown.layout.upward
     table = _blend(colours["plot"], colours["text"]) if wiggle else colour_table(display.colours)
+    values = unbiased(values) if shown.biased else values
     return Picture(values, shown.layout, (-clip, clip), table, shown.gain, wiggle=wiggle)
 
 

@@ -178,10 +178,14 @@ class Workspace(QSplitter):
     def _draw_traces(self, frame: Frame) -> None:
         shown = frame.input
         self.parts.show_part(shown.part)
+        times, down = None, shown.layout.down
+        if (stretch := shown.stretch) and not shown.layout.upward:
+            top = down.edges[0] + (stretch.start - stretch.first) * down.step
+            times = top, top + stretch.count * down.step
         arrays = shown.samples, shown.samples if self.flipped else frame.output, frame.difference
         last = next((pane for pane in reversed(self.traces) if not pane.isHidden()), None)
         for pane, values in zip(self.traces, arrays, strict=True):
-            pane.set_axes(shown.layout, depth=self._document.in_depth)
+            pane.set_axes(shown.layout, depth=self._document.in_depth, down=times)
             if values is None:
                 pane.show_picture(
                     None, "No output: see the note above." if frame.problem else self.waiting
@@ -239,7 +243,8 @@ class Workspace(QSplitter):
         tool, shapes = self.tools.for_traces(), self.tools.over_traces()
         for pane in self.traces:
             pane.equip(tool, shapes)
-        self.input.hint.setText(self.frame.input.part.label or tool.hint)
+        biased = "drawn without bias" * self.frame.input.biased
+        self.input.hint.setText(self.frame.input.part.label or tool.hint or biased)
         self.output.hint.setText(tool.hint if self.frame.input.part.label else "")
         for number, pane in enumerate(self.plots):
             plot = (

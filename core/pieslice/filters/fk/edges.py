@@ -38,6 +38,6 @@ def dragged(fk: FK, chart: Chart, edge: Edge, to: Point) -> float:
         "v1": (v, 1, 0.98 * fk.v2),
         "v2": (v, 1.02 * fk.v1, 1e6),
         "f1": (f, 0, 0.98 * fk.f2),
-        "f2": (f, 1.02 * fk.f1 + 0.01, fk.fmax),
+        "f2": (f, 1.02 * fk.f1 + 1e-3 * fk.f2, fk.fmax),
     }[name]
     return min(max(value, low), high)

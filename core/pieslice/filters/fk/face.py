@@ -27,6 +27,7 @@ from pieslice.model.work import Work
 _WINDOW_TAPER = 0.3
 _AGC_PERIODS = 14
 _SUGGESTED = (*FAN_LIMITS, "side", "mode", "mute", "fmax", "wrap_aliased")
+_STRIPES = "Much of this record is the same on all channels at once: try pieslice common."
 _NOTHING_FOUND = "No slow linear noise was found here, so this fan is only a place to start."
 
 
@@ -73,8 +74,10 @@ class FKFace(Face[FK]):
         if not (fk := propose(gather, FK(), work, shot=shot)):
             fk = modest(gather, FK())
             work.warnings[:] = work.warnings or [_NOTHING_FOUND]
+        if not gather._placement.sided and _striped(gather):
+            work.warnings.insert(0, _STRIPES)
         # A gain that is slow beside the noise would ring ahead of it, on near-surface records.
-        agc = min(max(rounded(_AGC_PERIODS / fk.f2, 1), 0.001), fk.agc or 0)
+        agc = min(max(rounded(_AGC_PERIODS / fk.f2, 1), 0.001), 0.5 if fk.f2 > 5 else 1e6)
         return {name: getattr(fk, name) for name in _SUGGESTED} | {"side": "symmetric", "agc": agc}
 
     @property
@@ -223,3 +226,10 @@ class FKFace(Face[FK]):
 
     def dragged(self, edge: Edge, to: Point, plot: Plot) -> float:
         return edges.dragged(self.settings, plot.chart, edge, to)
+
+
+def _striped(gather: Gather) -> bool:
+    some = gather.samples[gather.live][:: 1 + len(gather.live) // 64, :4096].astype(float)
+    some -= some.mean(axis=1, keepdims=True)
+    some /= some.std(axis=1, keepdims=True) + 1e-300
+    return bool(some.mean(axis=0).var() > 0.15 + 1 / len(some))

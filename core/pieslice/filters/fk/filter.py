@@ -8,13 +8,14 @@ ridges.py, suggest.py   the noise in that image, and the fan that is proposed fo
 face.py, edges.py       what the window shows, and what can be dragged
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Literal
 
 import numpy as np
 
-from pieslice.filters.base import About, LineFilter, spread_of
+from pieslice.filters.base import About, Appetite, LineFilter, spread_of
 from pieslice.filters.fk.axes import Axes
 from pieslice.filters.fk.mask import MOST_FOLDS, Mask, Zone, mask_of
 from pieslice.filters.fk.region import confine
@@ -35,6 +36,10 @@ _SHARE: dict[str, Any] = {"unit": "of width", "low": 0, "high": 1}
 _VIEW: dict[str, Any] = {
     "unit": "1/m", "low": -100, "high": 100, "step": 0.005, "group": "Spectrum", "flag": False,
 }  # fmt: skip
+
+
+_NEIGHBOURS, _RINGING = 96, 80
+"""The margin of a block: in traces, and in periods of the zone's highest frequency."""
 
 
 class _Following(float):
@@ -261,6 +266,11 @@ class FK(LineFilter):
     def _warn_if_astray(self, zone: Zone, axes: Axes, work: Work) -> None:
         top = min(self.fmax, 0.5 / axes.dt)
         extent = f"{self.fmin:g} to {top:g} Hz, k within ±{axes.nyquist_k:.4g} cycles/m"
+        if self.agc and self.agc < 4 * axes.dt:
+            work.warn(
+                f"An AGC of {self.agc:g} s spans under four samples, and distorts the traces. "
+                "Give a window of several periods (--agc), or none."
+            )
         if self.fmax < 0.95 * min(self._top, 0.5 / axes.dt):
             work.warn(
                 f"The zone reaches {self._top:g} Hz, but Max frequency stops it at "
@@ -281,6 +291,12 @@ class FK(LineFilter):
                 work.warn(f"{outside}. Check its units: {order}.")
             elif not by_velocity and (k_low >= axes.nyquist_k or k_high <= -axes.nyquist_k):
                 work.warn(f"{outside}, and is folded back into it. Check the unit of k.")
+
+    def _in_gather(self, dt: float) -> Appetite:
+        top = min(self._top or np.inf, self.fmax, 0.5 / dt)
+        # Low frequencies ring longest, and a fan's tip has all of them.
+        seconds = (self.agc or 0) + _RINGING / top
+        return Appetite(1 + 8 * top * 2 * dt, (_NEIGHBOURS, math.ceil(seconds / dt)))
 
     def _copies(self) -> float:
         return 3

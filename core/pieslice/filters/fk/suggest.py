@@ -68,7 +68,7 @@ def modest(gather: Gather, onto: FK) -> FK:
     top = max(band_top(f, power(spectra).sum(axis=0, dtype=float)), f[min(8, len(f) - 1)])
     nyquist_k = 0.5 / gather._spread.dx
     v2 = min(max(rounded(0.4 * top / nyquist_k, 2), 4), _SLOWER_THAN_WATER)
-    fan = _fan(onto, v2 / 4, v2, rounded(v2 * nyquist_k, 2))
+    fan = _fan(onto, rounded(v2 / 4, 2), v2, rounded(v2 * nyquist_k, 2))
     return fan if fan.fmax >= top else replace(fan, fmax=rounded(min(1.5 * top, 1e9), 2))
 
 

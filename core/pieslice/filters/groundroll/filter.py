@@ -70,6 +70,9 @@ class GroundRoll(Filter):
             return None
         return analyse(gather, self.noise_top, self.fastest_noise, self.slowest_reflection, work)
 
+    def _copies(self) -> float:
+        return 8
+
     def _on_gather(self, gather: Gather, work: Work) -> Array:
         analysis = self._analysed(gather, work)
         if analysis is None:

@@ -1,0 +1,78 @@
+"""Records that are stored as one array, with no trace headers."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from pieslice.formats.columns import Table
+from pieslice.formats.source import ALL, Source
+from pieslice.model import limits
+from pieslice.model.arrays import Array
+from pieslice.model.errors import PiesliceError
+
+_TILE = 256
+_PIECE_SAMPLES = 2**21
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ArraySource(Source):
+    """It is read a box at a time."""
+
+    time_first: bool = False
+    """Whether it is stored as samples × traces."""
+    continuous: bool = True
+    t0: float = 0.0
+
+    @abstractmethod
+    def stored(self, traces: slice, times: slice) -> Array:
+        """A box, in the order and of the type that it is stored in."""
+
+    def read(self, traces: Array, times: slice = ALL) -> tuple[Array, Table]:
+        start, stop, _ = times.indices(self.length)
+        samples = np.empty((len(traces), max(stop - start, 0)), np.float32)
+        if samples.size:
+            first, last = int(traces.min()), int(traces.max()) + 1
+            rows = ALL if np.array_equal(traces, np.arange(first, last)) else traces - first
+            # In pieces, since the stored type may be wide, and a reader may copy it.
+            step = max(_TILE, _PIECE_SAMPLES // self.count) if self.time_first else stop
+            for at in range(start, stop, step):
+                box = self.stored(slice(first, last), slice(at, min(at + step, stop)))
+                copy_across(
+                    (box.T if self.time_first else box)[rows], samples[:, at - start :][:, :step]
+                )
+        return samples, self.columns(traces)
+
+    def columns(self, traces: Array) -> Table:
+        words = {"tracl": traces + 1, "tracf": traces + 1, "fldr": 1, "trid": 1}
+        words |= {"delrt": 1000 * self.t0} | ({} if self.x is None else {"gx": self.x[traces]})
+        return Table(len(traces), words)
+
+
+def copy_across(source: Array, target: Array) -> None:
+    """`target[...] = source`, in tiles, which is far quicker where one of them is transposed."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        for row in range(0, len(target), _TILE):
+            for column in range(0, target.shape[1], _TILE):
+                tile = slice(row, row + _TILE), slice(column, column + _TILE)
+                target[tile] = source[tile]
+
+
+def require_samples(name: str, kind: np.dtype[np.generic], shape: tuple[int, ...]) -> None:
+    """Refuse an array that is no record."""
+    if kind.kind not in "fiu" or len(shape) not in (2, 3) or min(shape) < 1:
+        raise PiesliceError(
+            f"{name} holds {kind} of shape {shape}. Save real numbers, as traces × samples or "
+            "inlines × crosslines × samples."
+        )
+    limits.require(
+        max(shape), limits.SAMPLES_PER_RECORD, f"values along one axis of {name}", "Cut it."
+    )
+
+
+def mean_step(values: Array) -> float | None:
+    """The size of the steps of an axis; None unless it goes one way."""
+    steps = np.diff(values.astype(float))
+    if not (len(steps) and ((steps > 0).all() or (steps < 0).all())):
+        return None
+    return float(f"{abs(steps.mean()):.9g}") if np.isfinite(steps).all() else None
