@@ -266,7 +266,7 @@ def test_every_real_record_reads_as_dascore_reads_it(field_data, tmp_path):
         export(CommonMode(), path, tmp_path / "out.h5", overwrite=True)
         ours = dascore.read(tmp_path / "out.h5")[0].transpose("distance", "time")
         assert ours.coords == theirs.coords
-        stated = {k: v for k, v in theirs.attrs.model_dump().items() if v == v and v != ""}
+        stated = {k: v for k, v in theirs.attrs.model_dump().items() if v == v and k != "coords"}
         assert {name: ours.attrs.model_dump().get(name) for name in stated} == stated
     shot = SeismicFile(field_data / "fibre/irpinia_shot.nc").gather()
     assert len(paths) == 6 and (shot.samples.shape, shot.dt) == ((123, 1001), 0.005)

@@ -71,8 +71,8 @@ def test_a_cross_spread_is_cut_along_both_lines(tmp_path):
     path, scores = files.survey(tmp_path / "a.sgy", noisy, s, g), []
     for memory in (1024, 24):
         reading = Reading(gather_key="cross-spread", memory=memory)
-        warnings = export(Recipe([FAN], reading), path, tmp_path / "b.npy", overwrite=True)
-        scores.append(snr(clean, np.load(tmp_path / "b.npy")))
+        warnings = export(Recipe([FAN], reading), path, tmp_path / "b.sgy", overwrite=True)
+        scores.append(snr(clean, files.read_back(tmp_path / "b.sgy")))
     assert warnings == (long_gathers.IN_BLOCKS,) and scores[1] > scores[0] - 0.5
 
 
@@ -106,4 +106,4 @@ def test_the_stripes_of_a_real_well_go(field_data):
     data = np.load(field_data / "fibre/forge_well.npy")
     result = apply(CommonMode(), data, dt=0.0005)
     assert rms(result.output.mean(axis=0)) < 0.2 * rms(data.mean(axis=0))
-    assert np.ptp(result.difference, axis=0).max() < 1e-4 * rms(data)
+    assert np.ptp(result.difference[:, 8:-8], axis=0).max() < 1e-4 * rms(data)

@@ -52,7 +52,8 @@ class DasdaeSink(Sink):
         dims, attrs, start = ("distance", "time"), None, np.timedelta64(0, "ns")
         if isinstance(source, FibreRecord):
             first, own = source.sample(), source.segments[0]
-            dims, attrs, start = first.dims, first.attrs, own.start
+            dims, start = first.dims, own.start
+            attrs = type(first.attrs)(**first.attrs.model_dump())  # Or defaults go unwritten.
             step = (
                 own.step
                 if self.dt == source.dt

@@ -125,8 +125,9 @@ class Sink:
         new = Headers(np.empty((len(values), layout.size), np.uint8), dialect)
         translate(in_unit(columns, self.factor) if isinstance(columns, Table) else columns, new)
         samples.encode(values, layout.code, dialect.order, new.raw[:, dialect.size :])
-        if untouched is not None and self.alike and isinstance(columns, Headers):
-            new.raw[untouched] = columns.raw[untouched]
+        as_read = columns.raw if self.alike and isinstance(columns, Headers) else None
+        if untouched is not None and as_read is not None and as_read.shape == new.raw.shape:
+            new.raw[untouched] = as_read[untouched]
         new.assign(self.words)
         if self.d1:
             new.column(D1)[...] = self.d1
