@@ -24,7 +24,7 @@ def timed(file):
     flush(file)
     spent.append(time.perf_counter() - start)
 os.fsync = timed
-assert main(sys.argv[1:]) == 0
+assert main() == 0
 print(sum(spent), int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]) / 1024)
 """
 

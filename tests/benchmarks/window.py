@@ -38,7 +38,7 @@ def watched(self, *given):
     if len(painted) == 5:
         os._exit(0)
 PictureItem.paint = watched
-main(sys.argv[1:])
+main()
 """
 
 

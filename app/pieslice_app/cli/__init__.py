@@ -1,5 +1,7 @@
 """The `pieslice` command. Only the window imports Qt."""
 
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -14,6 +16,9 @@ def main(words: Sequence[str] | None = None) -> int:
     """Run a command. Status: 0 when done, 1 for bad data or a failed write, 2 for bad usage."""
     # We run our own threads; the linear algebra library's would only spin, and slow start-up.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if words is None:  # The program itself. Collecting garbage takes a tenth of its start and end.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")  # A console may lack a file name's script.

@@ -5,11 +5,15 @@ import re
 import secrets
 import shutil
 import sys
+import threading
 from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from pieslice.model.errors import PiesliceError, writing
+
+_FLUSH_SECONDS = 0.2
 
 
 def same_file(first: Path, second: Path) -> bool:
@@ -48,13 +52,37 @@ def replacing(targets: Sequence[Path]) -> Iterator[list[Path]]:
         for final, target in zip(finals, targets, strict=True):
             with writing(target):
                 drafts.append(stack.enter_context(_draft_for(final)))
-        yield drafts
+        with _flushing(drafts, targets):
+            yield drafts
         for draft, target in zip(drafts, targets, strict=True):
             with writing(target), draft.open("r+b") as file:
                 os.fsync(file.fileno())
         _put_in_place(drafts, finals)
         for folder in {final.parent for final in finals}:
             _flush_folder(folder)
+
+
+@contextmanager
+def _flushing(drafts: Sequence[Path], targets: Sequence[Path]) -> Iterator[None]:
+    """Send what is written to the disk as it comes, so that little is left for the end.
+
+    The system may tell of a failed write only once, so what is heard here is raised.
+    """
+    done = threading.Event()
+
+    def flush() -> None:
+        while not done.wait(_FLUSH_SECONDS):
+            for draft, target in zip(drafts, targets, strict=True):
+                with writing(target), draft.open("r+b") as file:
+                    getattr(os, "fdatasync", os.fsync)(file.fileno())
+
+    with ThreadPoolExecutor(1, "pieslice-flush") as pool:
+        flusher = pool.submit(flush)
+        try:
+            yield
+        finally:
+            done.set()
+    flusher.result()
 
 
 @contextmanager

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
-from pieslice.formats.columns import Columns
+from pieslice.formats.columns import Columns, Table
 from pieslice.geometry import axes, lines
 from pieslice.geometry.codes import components
 from pieslice.geometry.maps import in_angles, is_spacing, stations
@@ -19,6 +19,7 @@ from pieslice.model.errors import NoSpacingError
 from pieslice.model.evidence import Candidate, envelopes, evenness, judge, likeness
 from pieslice.model.spread import Placement, Spread
 
+_USED = ("sx", "sy", "gx", "gy", "tracf", "offset", "counit", "gelev", "selev", "sdepth")
 _NAMES = {
     "coordinates": "along the line, by the coordinates",
     "offsets": "the offsets",
@@ -49,7 +50,11 @@ def place(
         channel = columns["tracf"][part]
         if len(np.unique(channel)) == len(part):  # They start again on each streamer, or are empty.
             part = part[np.argsort(channel)]
-        placed = _Part(columns.take(part), part, reading, metres, shapes).placed()
+        own = _about_source(columns, part)
+        try:
+            placed = _by_headers(own.tobytes(), part.tobytes(), reading, metres)
+        except _UndecidedError:
+            placed = _Part(_table(own), part, reading, metres, shapes).placed()
         x[part] = placed.x
         distance[part] = np.nan if placed.distance is None else placed.distance
         line[part] = line.max() + 1 + (0 if placed.line is None else placed.line)
@@ -88,6 +93,34 @@ def _overridden(
     return with_source_at(placed, live, columns["tracf"], reading.source_at)
 
 
+def _about_source(columns: Columns, rows: Array) -> Array:
+    """The `_USED` columns, moved by whole units so that the shots of one spread have the same."""
+    values = np.array([columns[name][rows] for name in _USED], float)
+    points = values[:4].reshape(2, 2, -1)
+    if np.abs(points).max() > 360 and points.any(axis=(1, 2)).all() and not in_angles(columns):
+        points[...] = np.round(points - np.floor(points[0, :, :1]) + 1e5, 7)
+    return values
+
+
+def _table(values: Array) -> Table:
+    return Table(values.shape[1], dict(zip(_USED, values, strict=True)))
+
+
+class _UndecidedError(Exception):
+    """The headers alone do not settle it."""
+
+
+def _undecided() -> Array:
+    raise _UndecidedError
+
+
+@lru_cache(maxsize=8)
+def _by_headers(values: bytes, rows: bytes, reading: Reading, metres: float) -> Placement:
+    """It is remembered, since it takes a third as long as filtering the gather does."""
+    table = _table(np.frombuffer(values).reshape(len(_USED), -1))
+    return _Part(table, np.frombuffer(rows, np.intp), reading, metres, _undecided).placed()
+
+
 @dataclass(frozen=True, eq=False)
 class _Part:
     """The live traces of one component, in channel order."""
@@ -100,7 +133,7 @@ class _Part:
 
     @property
     def channel(self) -> Array:
-        channel = self.columns["tracf"]
+        channel = self.columns["tracf"].astype(np.int64)
         counts = len(np.unique(channel)) == len(channel) and np.ptp(channel) < 2 * len(channel)
         return channel if counts else self.rows + 1
 
@@ -110,6 +143,9 @@ class _Part:
         if wanted != "auto":
             asked = [one for one in options if one.name == _NAMES.get(wanted)]
             options = [replace(one, stated=1, plausible=True) for one in asked]
+        orders = [_order(one.value) for one in options]
+        if all(np.array_equal(order, orders[0]) for order in orders):  # The samples cannot tell.
+            options = [replace(one, alike=None) for one in options]
         if found := judge("Positions", options):
             placed, verdict = found
             doubts = (verdict.doubt,) if verdict.doubt and not placed.warnings else ()
@@ -159,7 +195,7 @@ class _Part:
                 yield self._candidate("distance", signed, 1.0)
 
     def _candidate(self, way: str, placed: Placement, stated: float) -> Candidate[Placement]:
-        order = np.lexsort([placed.x, *([] if placed.line is None else [placed.line])])
+        order = _order(placed)
         # Real stations are uneven, and nominal offsets are not: only junk counts against one.
         regular = min(evenness(np.abs(np.diff(placed.x[order])), 4) / 0.6, 1)
         return Candidate(
@@ -212,6 +248,10 @@ class _Part:
             origin="the table" if self.reading.geometry else "coordinates",
         )  # fmt: skip
         return placed, crooked
+
+
+def _order(placed: Placement) -> Array:
+    return np.lexsort([placed.x, *([] if placed.line is None else [placed.line])])
 
 
 def _tells_apart(values: Array) -> bool:

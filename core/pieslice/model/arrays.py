@@ -1,5 +1,6 @@
 """The array type, and small array helpers that several packages share."""
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import pairwise
@@ -82,6 +83,12 @@ def reuse_freed_memory() -> None:
     that is under 32 MB. Elsewhere this does nothing.
     """
     np.empty(31 * 2**20, np.uint8)
+
+
+def aligned_zeros(*shape: int) -> Array:
+    """Float32 zeros that begin a line of the cache, so that no vector lies across two."""
+    room = np.zeros(math.prod(shape) + LANES, np.float32)
+    return room[-room.ctypes.data // 4 % LANES :][: len(room) - LANES].reshape(shape)
 
 
 def safe_scale(samples: Array) -> np.float32:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pieslice.filters.shots.tiles import power, smoothed
-from pieslice.model.arrays import LANES, Array
+from pieslice.model.arrays import LANES, Array, aligned_zeros
 from pieslice.model.work import Work
 
 _FINE = 4
@@ -105,7 +105,7 @@ class Aperture:
             for part in (np.stack([tiles.real, tiles.imag], 2), *model)
         )
         results = np.empty((2, *data.shape), np.float32)
-        factor = np.empty((count + 1) * count * 2 * LANES, np.float32)
+        factor = aligned_zeros((count + 1) * count * 2 * LANES)
         kernels.solve(tuple(parts), self._lags, sides, data, factor, results[1], results[0])
         return results.reshape(2, len(tiles), count, 2, -1)
 

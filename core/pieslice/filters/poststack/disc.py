@@ -9,7 +9,7 @@ from pieslice.filters.chain import grown
 from pieslice.filters.poststack.dips import STEEPEST
 from pieslice.filters.poststack.network import median_network
 from pieslice.filters.poststack.stretches import Stretches
-from pieslice.model.arrays import Array
+from pieslice.model.arrays import Array, aligned_zeros
 from pieslice.model.block import Block
 from pieslice.model.errors import SettingError
 from pieslice.model.work import Work
@@ -88,11 +88,8 @@ def disc_median(
     real = wanted[2].stop - wanted[2].start
 
     def kernel(where: tuple[int, int, int], output: Array) -> None:
-        values, lanes = (
-            np.zeros((points, count), np.float32),
-            np.zeros(points * median_kernels.WIDTH, np.float32),
-        )
-        scratch = np.zeros((len(disc), 3, count), np.float32), values, lanes
+        values, lanes = aligned_zeros(points, count), aligned_zeros(points * median_kernels.WIDTH)
+        scratch = aligned_zeros(len(disc), 3, count), values, lanes
         if not keep_faults:
             median_of(where, scratch, output)
             return

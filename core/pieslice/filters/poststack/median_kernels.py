@@ -18,9 +18,10 @@ from pieslice.filters.vectors import (
 from pieslice.model.arrays import Array
 
 ABSENT = np.float32(np.inf)
+_LARGEST = np.finfo(np.float32).max
 NONE, CENTRAL, FULL = 0, 1, 2
-WIDTH = 7 * LANES
-"""Samples that go through the network together; 57 rows of them fit the fastest cache."""
+WIDTH = 4 * LANES
+"""Samples that go through the network together; 57 rows of them fill half the fastest cache."""
 _COUNTING = np.arange(LANES, dtype=np.float32)
 
 
@@ -57,6 +58,8 @@ def _interpolated(trace: Array, start: int, shift: Any, ends: tuple[int, int]) -
     u, rise = shift - whole, c - b
     bend = (rise + a - b) * (every(2) - u) + (d - c - rise) * (one + u)
     value = b + u * (rise - (one - u) * bend * every(1 / 6))
+    if ends[0] - 1 <= start + low and start + high + LANES <= ends[1]:
+        return value
     at = whole + load(_COUNTING, 0)
     value = if_less(at, every(ends[0] - 1 - start), every(ABSENT), value)
     return if_less(at, every(ends[1] - start), value, every(ABSENT))
@@ -129,6 +132,20 @@ def _collect(
                     store(row, t, every(ABSENT))
 
 
+@inlined
+def _exchange(network: Array, lanes: Array, width: int) -> None:
+    coming = network[0, 0], network[0, 1]
+    for pair in range(1, len(network) + 1):
+        low, high = coming[0] * WIDTH, coming[1] * WIDTH
+        # Read ahead of the stores: some processors make a load wait for those before it.
+        following = min(pair, len(network) - 1)
+        coming = network[following, 0], network[following, 1]
+        for t in range(0, width, LANES):
+            a, b = load(lanes, low + t), load(lanes, high + t)
+            store(lanes, low + t, if_less(a, b, a, b))
+            store(lanes, high + t, if_less(b, a, a, b))
+
+
 @compiled
 def median(values: Array, centre: Array, network: Array, lanes: Array, result: Array) -> None:
     """The median of each column. Absent values go to the two extremes in turn, and so cancel.
@@ -139,21 +156,21 @@ def median(values: Array, centre: Array, network: Array, lanes: Array, result: A
     for start in range(0, len(result), WIDTH):
         width = min(WIDTH, len(result) - start)
         for t in range(0, width, LANES):
-            extreme = if_less(zero, load(centre, start + t), absent, zero - absent)
+            extreme, greatest = if_less(zero, load(centre, start + t), absent, zero - absent), zero
             for n in range(len(values)):
                 value = load(values[n], start + t)
+                store(lanes, n * WIDTH + t, value)
+                greatest = if_less(value, greatest, greatest, value)
+            # Each turn waits for the one before, so it is taken only where something is absent.
+            for n in range(len(values) if any_less(every(_LARGEST), greatest) else 0):
+                value = load(lanes, n * WIDTH + t)
                 store(lanes, n * WIDTH + t, if_less(value, absent, value, extreme))
                 extreme = if_less(value, absent, extreme, zero - extreme)
-        coming = network[0, 0], network[0, 1]
-        for pair in range(1, len(network) + 1):
-            low, high = coming[0] * WIDTH, coming[1] * WIDTH
-            # Read ahead of the stores: some processors make a load wait for those before it.
-            following = min(pair, len(network) - 1)
-            coming = network[following, 0], network[following, 1]
-            for t in range(0, width, LANES):
-                a, b = load(lanes, low + t), load(lanes, high + t)
-                store(lanes, low + t, if_less(a, b, a, b))
-                store(lanes, high + t, if_less(b, a, a, b))
+        # Loops of a fixed length are unrolled, and the few values of a short one cost less.
+        if width > WIDTH // 4:
+            _exchange(network, lanes, WIDTH)
+        else:
+            _exchange(network, lanes, WIDTH // 4)
         for t in range(0, width, LANES):
             store(result, start + t, load(lanes, len(values) // 2 * WIDTH + t))
 
