@@ -70,7 +70,7 @@ class Driver:
         QApplication.processEvents()
 
     def settle(self):
-        self.wait_for(lambda: not any(worker.busy for worker in self.workers))
+        self.wait_for(lambda: not any(part.busy for part in (*self.workers, self.window.preview)))
         QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
     # Dialogs are answered from `answers`: a button's text, a file, text to type, or a function.

@@ -28,6 +28,11 @@ with segyio.open(sys.argv[2], "r+", ignore_geometry=True) as file:
         output = fk_filter(file.trace.raw[start:stop], 5, 500, mode="retain", vmin=(700, 1100))
         file.trace[start:stop] = numpy.ascontiguousarray(output, "f4")
 """
+_COPY = """
+import os, shutil, sys
+shutil.copyfile(*sys.argv[1:])
+os.fsync(os.open(sys.argv[2], os.O_RDWR))
+"""
 
 
 def daspy(data, gate=GATES[1]):
@@ -143,15 +148,18 @@ def whole_line(folder):
         for _ in range(3):
             mine = pieslice("fk", line, out, *FAN_FLAGS)
             out.unlink()
-            runs.append([*mine, python(_SEGYIO_AND_DASPY, line, out)[0]])
+            theirs = python(_SEGYIO_AND_DASPY, line, out)[0]
             out.unlink()
-        seconds, flush, peak, theirs = np.median(runs, axis=0)
+            runs.append([*mine, theirs, python(_COPY, line, out)[0]])
+            out.unlink()
+        seconds, flush, peak, theirs, copy = np.median(runs, axis=0)
         short = pieslice("fk", write_line(line, 20, code), folder / "short.sgy", *FAN_FLAGS)[2]
         print(
             f"  {label}: {seconds:.2f} s, and {flush:.2f} s to flush: "
             f"{theirs / seconds:.1f}× the script ({theirs:.1f} s)"
         )
         print(f"    peak memory {peak:.0f} MB; {short:.0f} MB for 20 shots")
+        print(f"    a bare copy of the file, with its flush, takes {copy:.2f} s")
 
 
 def many_files(folder):

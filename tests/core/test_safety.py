@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ import pytest
 
 import files
 from pieslice import FK, PiesliceError, export
+from pieslice.formats import atomic
 from pieslice.formats.atomic import replacing
 from waves import noise
 
@@ -144,3 +146,18 @@ def test_a_cache_of_kernels_that_is_damaged_or_full_only_costs_time(here):
             path.write_bytes(b"")
         assert run(prelude) == right
     assert all(path.stat().st_size for path in here.rglob("*.nbi"))
+
+
+def test_a_flush_that_fails_on_the_way_fails_the_export(tmp_path, monkeypatch):
+    failed = threading.Event()
+
+    def fail(_):
+        failed.set()
+        raise OSError(5, "Input/output error")
+
+    monkeypatch.setattr(atomic, "_FLUSH_SECONDS", 0.001)
+    monkeypatch.setattr(atomic.os, "fdatasync", fail, raising=False)
+    (target := tmp_path / "a").write_text("earlier")
+    with pytest.raises(PiesliceError, match="Input/output"), atomic.replacing([target]):
+        failed.wait(60)
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]

@@ -15,6 +15,8 @@ from pieslice_app.gui.panes.workspace import Workspace
 from pieslice_app.gui.worker import Worker
 
 _INPUT_ALONE_AFTER_MS = 150
+_AT_REST_MS = 150
+"""A mouse that holds still for so long gets the exact result in place of the draft."""
 
 
 class LivePreview(QObject):
@@ -37,11 +39,23 @@ class LivePreview(QObject):
         self._early: Frame | None = None
         self._patience = QTimer(self, singleShot=True, interval=_INPUT_ALONE_AFTER_MS)
         self._patience.timeout.connect(self._show_input_alone)
+        self._rest = QTimer(self, singleShot=True, interval=_AT_REST_MS)
+        self._rest.timeout.connect(self._make_exact)
+        self._refining = False
         self.worker.early.connect(self._hold)
         self.worker.done.connect(self._show)
         self.worker.failed.connect(self._fail)
-        document.changed.connect(self.update)
         document.moved.connect(self.update)
+
+    @property
+    def busy(self) -> bool:
+        """Whether the exact frame is yet to come."""
+        return self.worker.busy or self._rest.isActive()
+
+    def _make_exact(self) -> None:
+        if self.request and self.request.draft:
+            self._submit(replace(self.request, draft=None), interrupt=False)
+            self._refining = True
 
     def update(self) -> None:
         """Ask for the frame of the document as it now is, unless that is already asked for."""
@@ -62,16 +76,23 @@ class LivePreview(QObject):
             document.wants_opening,
             display.stretch,
         )
-        if request == before:
+        if before and request == replace(before, draft=None):
+            if not document.in_gesture:
+                self._make_exact()
             return
-        self.request = request
+        if not (self.leakage or self.amplitudes):
+            request = replace(request, draft=self._workspace.draft_cells())
+        if self._refining and self.worker.busy:
+            self.worker.cancel()
         # An analysis that is under way is needed by this request too.
         shared = before and analysis_key(request) and analysis_key(request) == analysis_key(before)
-        self.worker.submit(
-            partial(self._previewer.frame, request),
-            threads=self.threads,
-            interrupt=not (shared or document.in_gesture),
-        )
+        self._submit(request, interrupt=not (shared or document.in_gesture))
+
+    def _submit(self, request: Request, *, interrupt: bool) -> None:
+        self.request, self._refining = request, False
+        self._rest.stop()
+        job = partial(self._previewer.frame, request)
+        self.worker.submit(job, threads=self.threads, interrupt=interrupt)
 
     def refresh(self) -> None:
         """Work the frame out again, as after it was stopped."""
@@ -102,6 +123,8 @@ class LivePreview(QObject):
         self._patience.stop()
         if final:
             self._early = None
+        if frame.draft and frame.request is self.request:
+            self._rest.start()
         if frame.request.survey is self._document.survey:
             self._workspace.show_frame(frame)
             self.shown.emit(frame)

@@ -52,6 +52,8 @@ class Window(QMainWindow):
         colours = colours_of(self.preferences.get("theme", "system"))
         apply_theme(colours)
         self.document = Document(self)
+        # The preview hears of an edit first, so that it is at work while the widgets follow.
+        self.document.changed.connect(self._edited)
         self.workspace, self.banner = Workspace(self.document, colours), Banner(colours)
         self.workspace.display = self.preferences.display
         self.preview = LivePreview(self.document, self.workspace, self)
@@ -243,6 +245,8 @@ class Window(QMainWindow):
         self.banner.tell("command", "error", text)
 
     def _refresh_actions(self) -> None:
+        if self.workspace.frame and self.workspace.frame.draft and self.document.in_gesture:
+            return
         document, tools, picks = self.document, self.workspace.tools, self.document.picks
         possible = {
             "": True,
@@ -280,6 +284,9 @@ class Window(QMainWindow):
                 survey, view.index if view.cut in ("gather", "inline") else 0, gather
             )
 
+    def _edited(self) -> None:
+        self.preview.update()
+
     # News from the workers
 
     def _opened(self) -> None:
@@ -298,6 +305,8 @@ class Window(QMainWindow):
         self.scroller.follow(frame)
         self.side.offer_stretch(frame.input.stretch is not None)
         self.status.spacing.setText(f"Spacing {spacing_text(survey, frame.input.gather)}")
+        if frame.draft:  # It has nothing new to tell.
+            return
         if frame.output is not None or frame.problem:
             self.banner.tell("frame", "warning", *frame.warnings)
             asking = isinstance(frame.problem, NoSpacingError)

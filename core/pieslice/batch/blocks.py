@@ -4,7 +4,7 @@ The cut does not depend on the number of threads or workers, so neither does the
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise, product
 
@@ -43,14 +43,19 @@ class Piece:
         return rows, columns, times
 
     def filtered(
-        self, reader: Reader, filters: Sequence[Filter], dips: Filter | None, work: Work
+        self,
+        reader: Reader,
+        filters: Sequence[Filter],
+        dips: Filter | None,
+        work: Work,
+        on_dips: Callable[[Filter, Filter, Array], None] | None = None,
     ) -> tuple[Block, Block, Array]:
         """The block as read, as mended, and its filtered samples or with `dips` their dips.
 
         Only the core of the result is right.
         """
         raw = reader.block(self.extent)
-        raw.read_dips = read_dips
+        raw.read_dips, raw.on_dips = read_dips, on_dips
         margin = dips._reach(raw.dt) if dips else (0, 0, 0)
         raw.wanted = chain.grown(self.inner, margin, raw.samples.shape)
         mended = chain.mended(raw, reader.reading.bad_values)

@@ -37,7 +37,7 @@ class Envelope:
             knots[rows] = _knots(samples[rows], block, half)
         return Envelope(knots, block, length)
 
-    def values(self, rows: slice = slice(None)) -> Array:
+    def values(self, rows: slice | Array = slice(None)) -> Array:
         """The envelope of some traces, at every sample."""
         knots = self.knots[rows]
         ends = np.empty((len(knots), knots.shape[1] - 1, 2), np.float32)

@@ -116,6 +116,10 @@ class Face(Generic[Step]):
         """The rest of it: exactly what an export gives."""
         return self.step._on_gather(gather, work)
 
+    def drafted(self, analysis: Any, rows: Array, times: range, work: Work) -> Array | None:
+        """Nearly what `filtered` removes at some traces and samples, if that is far quicker."""
+        return None
+
     # Pictures. What is drawn over them follows the settings, and so the mouse, at once.
 
     def pictures(self, scene: Scene) -> Pictures:

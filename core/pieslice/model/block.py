@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -29,6 +30,9 @@ class Block(Cube):
 
     read_dips: Callable[[Path, "Block"], Array]
     """Gives the part of a steering cube that belongs to a block. Whoever runs filters sets it."""
+
+    on_dips: Callable[[Any, Any, Array], None] | None = None
+    """Hears of a filter, of what steers it, and of the dips, so that they can be kept."""
 
     def __init__(self, cube: Cube, extent: Extent | None = None) -> None:
         vars(self).update(vars(cube))

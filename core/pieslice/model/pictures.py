@@ -47,6 +47,11 @@ class Axis:
         """Where the first cell begins and the last ends."""
         return self.start - self.step / 2, self.start + self.step * (self.count - 0.5)
 
+    def thinned(self, cells: range) -> "Axis":
+        """The axis of some cells, each of which stands for those up to the next."""
+        start = self.start + self.step * (cells.start + (cells.step - 1) / 2)
+        return Axis(self.label, self.unit, start, self.step * cells.step, len(cells))
+
     def cell(self, value: float) -> int:
         """The cell that holds `value`; it may be off either end."""
         return round((value - self.start) / self.step)

@@ -16,6 +16,7 @@ from pieslice.model.data import Gather
 from pieslice.model.errors import CancelledError, PiesliceError
 from pieslice.model.work import Work
 from pieslice.preview import quality
+from pieslice.preview.drafts import Screen
 from pieslice.preview.parts import show_part, time_slice
 from pieslice.preview.request import Frame, Request, Shown
 from pieslice.preview.shown import show
@@ -57,7 +58,7 @@ class Previewer:
             if sketch := self._sketch(request, work):
                 aside = replace(work, warnings=[])
                 early(replace(frame, pictures=self._pictures(request, frame.input, sketch, aside)))
-            frame = self._measured(frame, work)
+            frame = self._drafted(frame, work) or self._measured(frame, work)
             analysis = self._analysis(request, work)
             frame = replace(frame, pictures=self._pictures(request, frame.input, analysis, work))
         except CancelledError:
@@ -98,6 +99,17 @@ class Previewer:
             return None
         line, face = self.line(request, work), face_of(request.filters[request.current])
         return line and face.sketch(line, replace(work, warnings=[]))
+
+    def _drafted(self, frame: Frame, work: Work) -> Frame | None:
+        request, shown = frame.request, frame.input
+        face, cells = face_of(request.filters[request.current]), request.draft
+        alone = chain.active(request.filters) == [face.step] and not shown.biased
+        if not (cells and alone and (analysis := self._analysis(request, work))):
+            return None
+        if cells[0].stop > shown.layout.across.count or cells[1].stop > shown.layout.down.count:
+            return None  # They were of another gather.
+        screen = self._once("screen", (shown, cells), work, lambda _: Screen.of(shown, cells))
+        return screen.drafted(frame, lambda rows, times: face.drafted(analysis, rows, times, work))
 
     def _once(self, name: str, key: object, work: Work, make: Callable[[Work], _Value]) -> _Value:
         """`make`'s value, and its warnings, remembered for as long as `key` stays the same."""

@@ -91,6 +91,8 @@ class Request:
     opening: bool = False
     """Whether the filter is still a default, and may ask for better settings instead."""
     stretch: float | None = None
+    draft: tuple[range, range] | None = None
+    """The cells across and down that the screen needs, while a near answer for those will do."""
 
 
 @dataclass(frozen=True)
@@ -151,5 +153,7 @@ class Frame:
     """Frequencies, then the mean spectra of input, output and difference."""
     warnings: tuple[str, ...] = ()
     problem: Exception | None = None
+    draft: Layout | None = None
+    """That of the output and the difference, where they are only a draft, with the gain in."""
     opening: Mapping[str, Any] | None = None
     """Settings to ask again with. The warnings are then about those."""

@@ -91,6 +91,10 @@ def _along(survey: Survey, view: View) -> tuple[Array, float]:
     return np.rint(bins).astype(int), float(size.min())
 
 
+def _key(steps: Sequence[Filter], dips: Filter | None, piece: blocks.Piece) -> object:
+    return tuple(steps), dips, tuple((cut.start, cut.stop) for cut in piece.core)
+
+
 class Blocks:
     """Filtered pieces of one survey. The latest are kept, so that browsing repeats no work."""
 
@@ -107,7 +111,7 @@ class Blocks:
         shape = [cut.stop - cut.start for cut in box]
         samples: Array = np.zeros([2, *shape] if dips else shape, np.float32)
         for number, piece in enumerate(pieces):
-            key = steps, dips, tuple((cut.start, cut.stop) for cut in piece.core)
+            key = _key(steps, dips, piece)
             if key not in self._kept:
                 self._keep(key, self._filtered(piece, steps, dips, work.part(number, len(pieces))))
             self._kept.move_to_end(key)
@@ -141,7 +145,15 @@ class Blocks:
             self._survey.reader.reading.bad_values,
         )
         work.check()
-        raw, mended, result = piece.filtered(self._survey.reader, steps, dips, alone)
+        passed: dict[object, Array] = {}
+
+        def note(step: Filter, steering: Filter, found: Array) -> None:
+            key = _key(steps[: steps.index(step)], steering, piece)
+            passed.setdefault(key, found[:, *piece.inner].copy())
+
+        raw, mended, result = piece.filtered(self._survey.reader, steps, dips, alone, note)
+        for key, found in passed.items():  # Their pictures will be asked for next.
+            self._keep(key, (found, []))
         if mended is not raw and not steps and not dips:
             alone.warn(chain.bad_values_warning(chain.count_bad(raw.samples, raw.live), policy))
         live = raw.live[*piece.inner[:2], None]

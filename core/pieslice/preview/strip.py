@@ -1,6 +1,7 @@
 """How much a chain removes from each gather of a line."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -15,12 +16,13 @@ MOST_GATHERS = 2000
 """A longer line is sampled evenly. The strip has no more pixels than this."""
 
 
-def in_turn(count: int) -> list[int]:
+@lru_cache(maxsize=1)
+def in_turn(count: int) -> tuple[int, ...]:
     """Places along a line, so ordered that the first few are a fair sample of it."""
     places = np.unique(np.linspace(0, count - 1, min(count, MOST_GATHERS)).round().astype(int))
     turns = np.arange(len(places))
     coarseness = np.where((turns == 0) | (turns == turns[-1]), len(turns), turns & -turns)
-    return places[np.argsort(-coarseness, kind="stable")].tolist()
+    return tuple(places[np.argsort(-coarseness, kind="stable")].tolist())
 
 
 def removed_from(survey: Survey, index: int, filters: Sequence[Filter], work: Work) -> float:

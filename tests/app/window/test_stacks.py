@@ -7,6 +7,7 @@ from PySide6.QtTest import QTest
 import files
 from driver import LEFT
 from pieslice import FK, FK3D, Enhance, Median, Reading, Recipe, SeismicFile, Smooth, apply, export
+from pieslice.filters.poststack import dips
 from pieslice.geometry.reader import Reader
 from pieslice_app.cli import main
 from waves import faulted
@@ -129,3 +130,10 @@ def test_a_recipe_for_another_kind_of_data_is_explained(user):
     user.document.set_recipe(Recipe([Median()]))
     user.settle()
     assert "works on a stacked" in user.banner and user.frame.output is None
+
+
+def test_the_medians_dips_are_estimated_once(start, cube, monkeypatch):
+    user, calls, estimate = start(cube), [], dips.estimate
+    monkeypatch.setattr(dips, "estimate", lambda *a, **k: calls.append(1) or estimate(*a, **k))
+    user.choose(user.window.side.chain.kind, "Steered median")
+    assert len(calls) == 1 and len(user.frame.pictures.plots) == 2

@@ -82,11 +82,13 @@ class Form(QWidget):
         """Show values, and only the settings that matter with them."""
         if (settings, depth, without) == self._shown:
             return
+        before = self._shown[0] if self._shown and self._shown[1] == depth else None
         self._shown = settings, depth, without
         self.complaint.hide()
         in_use = set()
         for name, editor in self.editors.items():
-            editor.show_value(getattr(settings, name), depth=depth)
+            if before is None or getattr(settings, name) != getattr(before, name):
+                editor.show_value(getattr(settings, name), depth=depth)
             wanted = applies(settings, editor.spec) and name not in without
             in_use |= {editor.spec.group} if wanted else set()
             if editor.isHidden() == wanted:

@@ -61,10 +61,12 @@ class Strip(QWidget):
             self.worker.discard()
             # Old bars stay, faintly, so that the strip does not flicker at every edit.
             self._stale = self._stale | self.shares if survey is self._subject[0] else {}
+            changed = bool(self.shares) or survey is not self._subject[0]
             self._subject, self.shares = subject, {}
-            self._left = in_turn(self._count)[::-1] if self._count > 1 else []
-            self.setVisible(self._count > 1)
-            self.update()
+            self._left = list(in_turn(self._count)[::-1]) if self._count > 1 else []
+            if changed:
+                self.setVisible(self._count > 1)
+                self.update()
         self._rest.start()
 
     @property

@@ -1,12 +1,13 @@
 """What a pane draws: a picture of an array, and shapes over it."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QImage, QPainter, QPen, QTransform
+from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath, QPen, QTransform
 
 from pieslice.model.arrays import Array
 from pieslice.model.pictures import Axis
@@ -16,7 +17,8 @@ from pieslice_app.gui.tools.base import Shape
 
 _HANDLE = 4.0
 _SHADOW = QColor(0, 0, 0, 120)
-_PLACES = 40
+_PLACES = np.linspace(0, 1, 40)[:, None]
+_FEW_POINTS = 24
 _FARTHEST_PIXEL = 1e6
 _OPAQUE, _TRANSLUCENT = QImage.Format.Format_RGB32, QImage.Format.Format_ARGB32_Premultiplied
 
@@ -38,6 +40,8 @@ class PictureItem(_Layer):
     def __init__(self) -> None:
         super().__init__()
         self.picture: Picture | None = None
+        self._firsts: list[range] = []
+        """The first cells of the pixels of the last whole picture, across and down."""
         self._drawn: tuple[Any, Any, QImage, QRectF] | None = None
 
     def show_picture(self, picture: Picture | None) -> None:
@@ -45,6 +49,12 @@ class PictureItem(_Layer):
         if not _alike(picture, self.picture):
             self.picture, self._drawn = picture, None
             self.update()
+
+    @property
+    def cells(self) -> tuple[range, range] | None:
+        """Those that a draft of the last whole picture needs."""
+        firsts = self._firsts
+        return (raster.looked_at(firsts[0]), raster.looked_at(firsts[1])) if firsts else None
 
     def paint(self, painter: QPainter, *_: Any) -> None:
         picture, seen = self.picture, self.boundingRect()
@@ -58,6 +68,13 @@ class PictureItem(_Layer):
         to_pixels = painter.deviceTransform()
         width = min(8000, max(1, round(abs(to_pixels.m11()) * layout.across.step * len(columns))))
         height = min(8000, max(1, round(abs(to_pixels.m22()) * layout.down.step * len(samples))))
+        if not picture.is_draft:
+            self._firsts = [raster.thinned(columns, width), raster.thinned(samples, height)]
+        elif self._firsts:
+            columns, samples = (
+                range(0, axis.count, firsts.step // raster.looked_at(firsts).step)
+                for axis, firsts in zip((layout.across, layout.down), self._firsts, strict=True)
+            )
         key = columns, samples, width, height
         if self._drawn is None or self._drawn[0] != key:
             pixels, columns, samples = (raster.wiggles if picture.wiggle else raster.density)(
@@ -123,7 +140,7 @@ class ShapesItem(_Layer):
             colour, points = QColor(shape.colour), pixels(shape.points)
             if shape.closed:
                 points = np.concatenate([points, points[:1]])
-            path = pg.arrayToQPath(*points.T, connect="finite")
+            path = _path(points)
             painter.setBrush(Qt.BrushStyle.NoBrush)
             style = Qt.PenStyle.DashLine if shape.dashed else Qt.PenStyle.SolidLine
             colour.setAlphaF(shape.strength)
@@ -133,9 +150,9 @@ class ShapesItem(_Layer):
             painter.strokePath(path, QPen(colour, 1 if thin else 1.6, style))
             painter.setPen(QPen(QColor("black"), 1))
             painter.setBrush(colour)
-            for x, y in pixels(shape.handles) if len(shape.handles) else ():
+            for x, y in pixels(shape.handles).tolist() if len(shape.handles) else ():
                 painter.drawEllipse(QPointF(x, y), _HANDLE, _HANDLE)
-            taken += [QRectF(x - 6, y - 6, 12, 12) for x, y in pixels(shape.handles)]
+                taken.append(QRectF(x - 6, y - 6, 12, 12))
         font = painter.font()
         font.setPointSizeF(max(6.0, 0.85 * font.pointSizeF()))
         painter.setFont(font)
@@ -144,7 +161,19 @@ class ShapesItem(_Layer):
                 # A guide's label may slide back along its line, to get clear of handles.
                 end = pixels(shape.label_at)[0]
                 start = pixels(shape.points)[-2] if shape.strength < 1 else end
-                _write(painter, shape, np.linspace(end, start, _PLACES), seen, taken)
+                _write(painter, shape, end + _PLACES * (start - end), seen, taken)
+
+
+def _path(points: Array) -> QPainterPath:
+    """A row of NaN lifts the pen."""
+    if len(points) > _FEW_POINTS:
+        return pg.arrayToQPath(*points.T, connect="finite")
+    path, drawing = QPainterPath(), False
+    for x, y in points.tolist():
+        if finite := math.isfinite(x + y):
+            (path.lineTo if drawing else path.moveTo)(x, y)
+        drawing = finite
+    return path
 
 
 def _write(
@@ -153,9 +182,9 @@ def _write(
     """A label at the first of `places` that is free, moved as far as it takes to stay in sight."""
     faint = shape.strength < 1
     box = QRectF(painter.fontMetrics().boundingRect(shape.label)).adjusted(-3, 0, 4, 0)
-    for at in (QPointF(*place) for place in places[np.isfinite(places).all(axis=1)]):
-        if not seen.adjusted(-2, -2, 2, 2).contains(at):
-            continue
+    middle, half = seen.center(), (seen.width() / 2 + 2, seen.height() / 2 + 2)
+    within = (np.abs(places - (middle.x(), middle.y())) <= half).all(axis=1)
+    for at in (QPointF(*place) for place in places[within].tolist()):
         box.moveTopLeft(at + (QPointF(-box.width() / 2, 0) if faint else QPointF(7, 5)))
         box.moveLeft(max(seen.left(), min(box.left(), seen.right() - box.width())))
         box.moveTop(max(seen.top(), min(box.top(), seen.bottom() - box.height())))

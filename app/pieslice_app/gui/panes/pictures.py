@@ -19,7 +19,9 @@ _CURVE_POINTS = 400
 _blend = cache(blend_table)
 
 
-def of_traces(values: Array, shown: Shown, display: Display, colours: Colours) -> Picture:
+def of_traces(
+    values: Array, shown: Shown, display: Display, colours: Colours, draft: Layout | None = None
+) -> Picture:
     """Input, output or difference: all with the input's gain and clip."""
     count = len(shown.magnitudes)
     clip = (
@@ -29,6 +31,8 @@ def of_traces(values: Array, shown: Shown, display: Display, colours: Colours) -
     )
     wiggle = display.style == "wiggle" and not shown.layout.upward
     table = _blend(colours["plot"], colours["text"]) if wiggle else colour_table(display.colours)
+    if draft:
+        return Picture(values, draft, (-clip, clip), table, is_draft=True)
     values = unbiased(values) if shown.biased else values
     return Picture(values, shown.layout, (-clip, clip), table, shown.gain, wiggle=wiggle)
 

@@ -1,5 +1,6 @@
 """Arrays to pixels. The work is bounded by the size of the screen, not of the data."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,6 @@ import numpy as np
 from pieslice.model.arrays import Array, as_slice, row_chunks
 from pieslice.model.pictures import Layout
 
-_MOST_LOOKED_AT = 4
 _CELLS_IN_PIXEL = 1.25
 _PIXELS_FOR_WIGGLE = 5
 
@@ -24,16 +24,20 @@ class Picture:
     decibels: bool = False
     wiggle: bool = False
     smooth: bool = True
+    is_draft: bool = False
 
 
 def density(
     picture: Picture, columns: range, samples: range, width: int, height: int
 ) -> tuple[Array, range, range]:
     """ARGB pixels (down × across), and the cells that they cover."""
-    columns, samples = _thinned(columns, width), _thinned(samples, height)
-    levels = np.empty((len(columns), len(samples)), np.uint8)
+    if not picture.is_draft:  # Whose cells come grouped as the whole picture's were.
+        columns, samples = thinned(columns, width), thinned(samples, height)
+    # A draft lies in memory as the screen does, and is quicker in one piece.
+    levels = np.empty((len(columns), len(samples)), np.uint8, "F" if picture.is_draft else "C")
+    chunks = row_chunks(len(columns), 1 if picture.is_draft else samples.stop - samples.start)
     low, high = picture.limits
-    for chunk in row_chunks(len(columns), samples.stop - samples.start):
+    for chunk in chunks:
         total = _peaks(picture, columns[chunk], samples)
         if picture.decibels:
             total = 20 * np.log10(total + np.float32(1e-12), out=total)
@@ -46,22 +50,25 @@ def density(
 
 def _peaks(picture: Picture, columns: range, samples: range) -> Array:
     """Each pixel's largest value: a mean would make noise of changing sign look like silence."""
-    most, least, part = np.zeros((3, len(columns), len(samples)), np.float32)
-    for shift in _taps(columns.step):
-        traces = _traces(picture, _rows(picture.layout, np.array(columns) + shift), samples)
-        for lag in _taps(samples.step):
-            tap = traces[:, lag :: samples.step]
-            part[:, : tap.shape[1]] = tap  # Comparisons are far quicker on contiguous rows.
-            part[:, tap.shape[1] :] = traces[:, -1:]
-            if picture.limits[1] <= 0 and not picture.decibels:
-                return part
-            np.maximum(most, part, out=most)
-            if not picture.decibels:
-                np.minimum(least, part, out=least)
+    lines = (_rows(picture.layout, np.array(columns) + shift) for shift in _taps(columns.step))
+    taps = (
+        traces[:, lag :: samples.step]
+        for traces in (_traces(picture, rows, samples) for rows in lines)
+        for lag in _taps(samples.step)
+    )
+    most = np.copy(next(taps), "K")
+    least = np.copy(most, "K")
+    for tap in taps:
+        tap = tap if picture.is_draft else tap.copy()  # Comparisons are slow across gaps.
+        np.maximum(own := most[:, : tap.shape[1]], tap, out=own)
+        np.minimum(own := least[:, : tap.shape[1]], tap, out=own)
     if picture.decibels:
         return most
     with np.errstate(invalid="ignore"):
-        return np.copysign(np.maximum(most, -least), most + least, out=part)
+        signs = most + least
+        return np.copysign(
+            np.maximum(most, np.negative(least, out=least), out=most), signs, out=most
+        )
 
 
 def wiggles(
@@ -106,15 +113,22 @@ def wiggles(
     return picture.table.take((inked[:, ::2] + inked[:, 1::2]) * np.uint8(127)), columns, samples
 
 
-def _thinned(cells: range, pixels: int) -> range:
-    """Steps of whole cells, on a grid that stays put while the view is panned."""
-    step = max(1, round(len(cells) / (_CELLS_IN_PIXEL * pixels)))
+def thinned(cells: range, pixels: int) -> range:
+    """The first cell of each pixel, on a grid that stays put while the view is panned."""
+    wanted = len(cells) / (_CELLS_IN_PIXEL * pixels)
+    stride = 2 ** max(0, math.floor(math.log2(wanted / (1.75 if wanted < 10 else 1.4))))
+    step = stride * min(max(1 + (stride > 1), round(wanted / stride)), 3)
     return range(cells.start - cells.start % step, cells.stop, step)
 
 
-def _taps(step: int) -> list[int]:
-    count = min(step, _MOST_LOOKED_AT)
-    return [step * (2 * n + 1) // (2 * count) for n in range(count)]
+def looked_at(firsts: range) -> range:
+    """The cells that decide those pixels. A draft need have no others."""
+    return range(firsts.start, firsts.stop, _taps(firsts.step).step)
+
+
+def _taps(step: int) -> range:
+    """Up to four cells of a pixel. They are a power of two apart, which a short FFT can give."""
+    return range(0, step, 1 if step <= 4 else step // 3 if step % 3 == 0 else step // 2)
 
 
 def _rows(layout: Layout, columns: Array) -> Array:

@@ -25,6 +25,11 @@ class ViewBox(pg.ViewBox):
         self._dragging: Tool | None = None
         self.disableAutoRange()
 
+    @property
+    def dragging(self) -> bool:
+        """Whether a tool has the mouse."""
+        return self._dragging is not None
+
     def _pointer(self, position: QPointF, event: Any, *, inside: bool = False) -> Pointer:
         at, (x_range, y_range) = self.mapToView(position), self.viewRange()
         x, y = at.x(), at.y()

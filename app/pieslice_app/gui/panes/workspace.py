@@ -151,6 +151,13 @@ class Workspace(QSplitter):
             pane.reset_zoom(whole=whole)
         self.redraw_shapes()
 
+    def draft_cells(self) -> tuple[range, range] | None:
+        """What the panes of traces look at, while something is dragged on a plot."""
+        shown = [pane for pane in reversed(self.traces) if not pane.isHidden()]
+        if self.display.style == "density" and any(pane.box.dragging for pane in self.plots):
+            return shown[0].image.cells if shown else None
+        return None
+
     # Drawing
 
     def show_frame(self, frame: Frame) -> None:
@@ -191,7 +198,10 @@ class Workspace(QSplitter):
                     None, "No output: see the note above." if frame.problem else self.waiting
                 )
             else:
-                pane.show_picture(pictures.of_traces(values, shown, self.display, self.colours))
+                draft = None if values is shown.samples else frame.draft
+                pane.show_picture(
+                    pictures.of_traces(values, shown, self.display, self.colours, draft)
+                )
             key = self.input.image.picture
             if pane is last and key and not key.wiggle:
                 pane.bar.show_key(key.table, key.limits, "" if shown.gain is None else "gain")
@@ -240,6 +250,8 @@ class Workspace(QSplitter):
             for pane in self.panes:
                 pane.equip(Tool(), [])
             return
+        if frame_follows and self.frame.draft:
+            return  # The next draft is only milliseconds away, and one repaint does for both.
         tool, shapes = self.tools.for_traces(), self.tools.over_traces()
         for pane in self.traces:
             pane.equip(tool, shapes)

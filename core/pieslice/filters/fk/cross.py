@@ -89,6 +89,18 @@ class CrossTransform:
         work.run(transform, self._chunks(spectrum.shape[1]))
         return traces
 
+    def picked_at(self, spectrum: Array, weights: Array, own: Array) -> Array:
+        """Some traces of `picked`. One shot, or one receiver, takes only a sum across the other."""
+        where = np.divmod(self._lattice.cells[own], self._lattice.receivers.count)
+        for axis, (same, along) in enumerate((where, where[::-1])):
+            if not np.ptp(same):
+                size = self.shape[axis]
+                wave = np.exp(-2j * np.pi * same[0] * np.arange(size) / size) / math.sqrt(size)
+                planes = (spectrum.T * self.gains(weights)).reshape(-1, *self.shape)
+                lines = wave.astype(np.complex64) @ planes.swapaxes(1, 1 + axis)
+                return fft.fft(lines, norm="ortho")[:, along].T
+        return self.picked(spectrum, weights, Work())[own]
+
     def power(self, spectrum: Array) -> Array:
         """The mean round each ring, mirrored: the radial axis's wavenumbers × frequencies."""
         half = self._axes.nk // 2

@@ -10,7 +10,8 @@ from numpy import fft
 from pieslice.filters.base import spread_of
 from pieslice.filters.face import Edge, Face, Pictures, Scene
 from pieslice.filters.fk import edges, velocity
-from pieslice.filters.fk.filter import FK, way_of
+from pieslice.filters.fk.draft import Draft
+from pieslice.filters.fk.filter import FK, way_of, ways
 from pieslice.filters.fk.region import region_weights
 from pieslice.filters.fk.spectra import Legible, gains, legible, whole_transform
 from pieslice.filters.fk.suggest import modest, propose
@@ -36,6 +37,7 @@ class _Kept:
     transform: Transform
     is_sketch: bool = False
     shown: tuple[Window | None, Legible] | None = None
+    draft: Draft | None = None
     image: tuple[Window | None, VelocityImage] | None = None
 
 
@@ -98,6 +100,19 @@ class FKFace(Face[FK]):
     def filtered(self, gather: Gather, analysis: _Kept, work: Work) -> Array:
         return self.step._on_gather(gather, work, analysis.transform)
 
+    def drafted(self, analysis: _Kept, rows: Array, times: range, work: Work) -> Array | None:
+        fk, transform, draft = self.step, analysis.transform, analysis.draft
+        gather, axes = transform.gather, analysis.shown[1].axes if analysis.shown else None
+        zones = [fk._zone(gather.number, axes, way) for way in ways(gather)] if axes else []
+        if not (axes and zones[0].outlines) or fk.region or fk.skip:
+            return None
+        if not (draft and draft.times == times and np.array_equal(draft.rows, rows)):
+            draft = analysis.draft = Draft(transform, rows, times, axes)
+        picked = draft.picked([fk._mask(zone, gather, axes) for zone in zones], work)
+        if zones[0].keep:
+            return gather.samples[rows, times.start : times.stop : times.step] - picked
+        return picked
+
     def pictures(self, scene: Scene) -> Pictures:
         fk, kept = self.step, scene.analysis
         if kept is None:
@@ -106,10 +121,10 @@ class FKFace(Face[FK]):
                     f"The F-K filter runs along each {fk.along}. Show one to see its spectrum."
                 )
             return Pictures()
-        axes, band, number = kept.transform.axes, kept.transform.band, kept.transform.gather.number
         if kept.shown is None or kept.shown[0] != scene.window:
             kept.shown = scene.window, self._spectrum(kept, scene)
-        shown = kept.shown[1]
+        shown, number = kept.shown[1], kept.transform.gather.number
+        axes, band = shown.axes, shown.band
         zone = [f for points in fk._outlines(number, axes.nyquist_k) for _, f in points]
         exposed, left = gains(fk, kept.transform.gather, axes, band)
         layout = Layout(
@@ -135,9 +150,9 @@ class FKFace(Face[FK]):
             whole = replace(whole, title=f"Radial {whole.title.lower()}", view=(0, fk.kmax))
         muted = replace(whole, title="Muted spectrum", values=shown.amplitude * left, role="muted")
         first = self._by_velocity(kept, scene, whole) if scene.by_velocity else whole
-        return Pictures((first, muted, *self._slice(kept.transform, scene.slice_frequency)))
+        return Pictures((first, muted, *self._slice(kept.transform, shown, scene.slice_frequency)))
 
-    def _slice(self, transform: Transform, f: float) -> tuple[Plot, ...]:
+    def _slice(self, transform: Transform, shown: Legible, f: float) -> tuple[Plot, ...]:
         """A cross-spread's kx and ky at `f` hertz, with the zone as rings."""
         gather, axes, band = transform.gather, transform.axes, transform.band
         if not (lattice := gather._placement.lattice):
@@ -150,6 +165,8 @@ class FKFace(Face[FK]):
                 ("kx", "ky"), amplitude.shape, (lattice.receivers, lattice.shots), strict=True
             )
         )
+        axes, band = shown.axes, shown.band
+        column = min(max(round(f / axes.df) - band.start, 0), len(band) - 1)
         left = gains(self.step, gather, axes, band)[1][: axes.nk // 2, column]
         turn = np.linspace(0, 2 * np.pi, 121)
         unit = (

@@ -50,6 +50,10 @@ class HighResolutionTransform:
         """The traces of the part of `spectrum` that a mask picks out, at their true positions."""
         return self._sampling.forward(spectrum * weights)
 
+    def picked_at(self, spectrum: Array, weights: Array, own: Array) -> Array:
+        """Some traces of `picked`."""
+        return self._sampling.forward(spectrum * weights)[own]
+
     def _solve(self, traces: Array, work: Work) -> Array:
         scale = np.maximum(np.abs(traces).max(axis=0), np.float32(1e-30))
         residual = traces * (1 / scale)

@@ -47,7 +47,7 @@ class Mask:
         return wide
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=6)
 def mask_of(zone: Zone, axes: Axes) -> Mask:
     """The zone's mask. It is remembered, since most gathers of a line share one."""
     shapes = zone.outlines + (zone.protected if zone.keep else ())

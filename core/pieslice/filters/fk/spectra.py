@@ -16,7 +16,7 @@ from pieslice.model.data import Gather
 from pieslice.model.errors import PiesliceError
 from pieslice.model.work import Work
 
-_DETAIL = 130
+_DETAIL, _WIDEST = 130, 8
 """What is finer than one in so many of the band is speckle."""
 
 
@@ -76,6 +76,9 @@ class Legible:
     """A spectrum for the eye: its speckle smoothed, and its bright part at 1."""
 
     amplitude: Array
+    axes: Axes
+    """No finer than the smoothing leaves it."""
+    band: range
     top: float
     """Of the band that holds its energy, in hertz."""
     depth: float
@@ -84,13 +87,25 @@ class Legible:
 
 def legible(transform: Transform) -> Legible:
     """The spectrum as it is drawn."""
-    axes, f = transform.axes, transform.axes.frequencies(transform.band)
+    axes, band = transform.axes, transform.band
     amplitude = transform.amplitude()
     power = np.square(amplitude / (amplitude.max() or 1), dtype=np.float32)
-    top = band_top(f, power.sum(axis=0))
-    across, up = max(axes.nk / _DETAIL - 0.3, 0), max(top / axes.df / _DETAIL - 0.3, 0)
-    power = fft.ifftshift(smoothed(fft.fftshift(power, 0), min(across, 4), min(up, 4)), 0)
+    top = band_top(axes.frequencies(band), power.sum(axis=0))
+    widths = np.clip(np.array([axes.nk, top / axes.df]) / _DETAIL - 0.3, 0, _WIDEST)
+    across, up = (
+        max(n for n in range(1, max(int(width / 1.4), 1) + 1) if size % (2 * n) == 0)
+        for width, size in zip(widths, (axes.nk, axes.nt), strict=True)
+    )
+    up = up if len(band) > 4 * up else 1
+    coarse = replace(axes, nk=axes.nk // across, nt=axes.nt // up)
+    first = -band.start % up
+    power = smoothed(power, 0, widths[1])[:, first::up]
+    power = fft.ifftshift(smoothed(fft.fftshift(power, 0), widths[0]), 0)[::across]
+    band = range((band.start + first) // up, (band.start + first) // up + power.shape[1])
     # Not the very peak, which may be a trace's bias at 0 Hz.
-    power /= np.quantile(power[:, 1:].max(axis=0), 0.98) or 1
-    background = -10 * np.log10(np.median(power[:, f <= top]) + 1e-12)
-    return Legible(np.sqrt(power), top, float(np.clip(6 * np.ceil(background / 6 + 1), 18, 42)))
+    power = power / (np.quantile(power[:, 1:].max(axis=0), 0.98) or 1)
+    background = -10 * np.log10(
+        np.median(power[:, : max(1, len(coarse.band(0, top)) - band.start)]) + 1e-12
+    )
+    depth = float(np.clip(6 * np.ceil(background / 6 + 1), 18, 42))
+    return Legible(np.sqrt(power, dtype=np.float32), coarse, band, top, depth)

@@ -1,5 +1,6 @@
 """The standard transform along x: an FFT, with each trace at its nearest grid point."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,7 +38,20 @@ class StandardTransform:
 
     def picked(self, spectrum: Array, weights: Array, work: Work) -> Array:
         """The traces of the part of `spectrum` that a mask picks out."""
-        spectrum = spectrum * weights
-        fft.fft(spectrum, axis=0, norm="forward", out=spectrum)
-        spectrum *= np.float32(self.nk)
-        return spectrum[as_slice(self.panel.slots)]
+        return self.picked_at(spectrum, weights, slice(None), every=1)
+
+    def picked_at(
+        self, spectrum: Array, weights: Array, own: Array | slice, every: int = 0
+    ) -> Array:
+        """Some traces of `picked`. For every second, third or so, a shorter transform does."""
+        slots = self.panel.slots[own]
+        every = every or math.gcd(self.nk, *np.unique(slots - slots[0]).tolist())
+        picked, first = spectrum * weights, int(slots[0]) % every
+        if every > 1:
+            turns = np.exp(-2j * np.pi * first * np.arange(self.nk) / self.nk).astype(np.complex64)
+            turns = turns.reshape(every, -1)
+            picked = (turns[:, 0] @ picked.reshape(every, -1)).reshape(self.nk // every, -1)
+            picked *= turns[0, :, None]
+        fft.fft(picked, axis=0, norm="forward", out=picked)
+        picked *= np.float32(len(picked))
+        return picked[as_slice(slots // every)]

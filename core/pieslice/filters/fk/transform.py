@@ -36,6 +36,8 @@ class _AlongX(Protocol):
 
     def picked(self, spectrum: Array, weights: Array, work: Work) -> Array: ...
 
+    def picked_at(self, spectrum: Array, weights: Array, own: Array) -> Array: ...
+
 
 class Transform:
     """The spectrum of each panel of a gather, over one band of frequencies."""
@@ -69,7 +71,7 @@ class Transform:
             for side, along in enumerate(self._panels)
         ]
 
-    def _envelope(self, side: int, rows: slice) -> Array | np.float32:
+    def _envelope(self, side: int, rows: slice | Array) -> Array | np.float32:
         return self._envelopes[side].values(rows) if self._envelopes else self._scale
 
     def _to_frequency(self, side: int, work: Work) -> Array:
@@ -96,6 +98,33 @@ class Transform:
             along.power(own) for along, own in zip(self._panels, self._spectra, strict=True)
         )
         return np.sqrt(power * (self.axes.nt / len(self._spectra))) * float(self._scale)
+
+    @property
+    def panels(self) -> list[Panel]:
+        """The traces that are transformed together."""
+        return [along.panel for along in self._panels]
+
+    @property
+    def points(self) -> int:
+        """The wavenumbers of a panel."""
+        return len(self._spectra[0])
+
+    def gain_at(self, side: int, own: Array, times: range) -> Array:
+        """What some of a panel's traces and samples are multiplied by on the way back."""
+        gain = np.empty((len(own), len(times)), np.float32)
+        for chunk in row_chunks(len(own), self._inputs[side].shape[1]):
+            samples = self._inputs[side][own[chunk]]
+            whole = np.ones_like(samples) * self._envelope(side, own[chunk])
+            restore_mutes(whole, samples)
+            gain[chunk] = whole[:, times.start : times.stop : times.step]
+        return gain
+
+    def picked_at(self, side: int, own: Array, band: range, weights: Array) -> Array:
+        """What `weights` pick out of a band, on some of a panel's traces."""
+        spectrum = self._spectra[side][
+            :, band.start - self.band.start : band.stop - self.band.start
+        ]
+        return self._panels[side].picked_at(spectrum, weights, own)
 
     def plane(self, column: int) -> Array:
         """A cross-spread's amplitudes at one frequency, ky × kx in FFT order."""

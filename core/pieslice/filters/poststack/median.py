@@ -60,6 +60,8 @@ class Median(Filter):
         steer = None
         if self.steering != "none":
             steer = self._steering()._on_cube(cube, work)
+            if cube.on_dips:
+                cube.on_dips(self, self._steering(), steer)
             steer *= np.float32(0.001 / cube.dt)
             np.clip(steer, -dips.STEEPEST, dips.STEEPEST, out=steer)
         output = disc_median(
