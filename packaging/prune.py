@@ -16,8 +16,7 @@ UNUSED_MODULES = [
     "tkinter", "sqlite3", "setuptools", "pkg_resources",
     # Optional imports of our dependencies, which the build's environment may happen to have.
     "dask", "distributed", "h5py", "hypothesis", "jinja2", "matplotlib", "mypy", "pandas", "PIL",
-    "charset_normalizer", "psutil", "pygments", "pytest", "rich", "threadpoolctl", "tornado",
-    "yaml",
+    "charset_normalizer", "psutil", "pygments", "pytest", "rich", "tornado", "yaml", "dascore",
 ]  # fmt: skip
 
 _QT_EXTRAS = re.compile(r"PySide6/(Qt/)?(plugins|translations|qml)/")

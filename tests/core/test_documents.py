@@ -13,8 +13,10 @@ import files
 from pieslice import (
     FK,
     FK3D,
+    CommonMode,
     Enhance,
     Fan,
+    GroundRoll,
     Median,
     PiesliceError,
     Polygon,
@@ -59,6 +61,13 @@ def test_picks_of_version_1_open_whole():
 
 def test_a_recipe_of_version_1_opens_whole():
     assert load_recipe(SAMPLES / "recipe-v1.json") == EVERYTHING
+
+
+def test_a_recipe_of_version_2_opens():
+    mode = Polygon([(5, 700), (40, 450), (40, 300)], gather=2, axes="f-v")
+    reading = Reading(gather_key="cross-spread", source_line="ep", receiver_line=21, transpose=True)
+    filters = [GroundRoll(noise_top=30), CommonMode(window=0.1), FK(polygons=[mode], fmax=90)]
+    assert load_recipe(SAMPLES / "recipe-v2.json") == Recipe(filters, reading)
 
 
 def test_a_steering_cube_of_version_1_steers(tmp_path):

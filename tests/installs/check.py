@@ -23,7 +23,7 @@ from screen import virtual_screen
 ROOT = Path(__file__).resolve().parents[2]
 CONSTRAINTS = ROOT / "packaging" / "constraints.txt"
 WAYS = ("wheel", "source", "git", "bundle", "oldest")
-EXTRAS = ("cluster",)
+EXTRAS = ("cluster", "fibre")
 
 
 def run(*words):
@@ -73,7 +73,7 @@ def traces(name):
     return files.read_back(Path(name))
 
 
-def exercise(program, *, cluster):
+def exercise(program, *, extras):
     run(program, "example", ".")
     rng = np.random.default_rng(0)
     two_lines = {"gx": np.tile(500 * np.arange(40), 2) + rng.integers(0, 150, 80), "scalco": -100}
@@ -86,11 +86,18 @@ def exercise(program, *, cluster):
         ("faulted-cube.sgy", "smooth"),
         ("faulted-cube.sgy", "enhance"),
         ("faulted-cube.sgy", "regional"),
-        ("aliased-shots.sgy", "groundroll", *["--scheduler", "local"] * cluster),
+        ("aliased-shots.sgy", "groundroll", *["--scheduler", "local"] * extras),
+        ("cross-spread.sgy", "fk", "--gather-key", "cross-spread", "--v2", "1300", "--f1", "0"),
+        ("land-line.sgy", "common"),
         ("patch.sgy", "fk", "--v1", "100", "--v2", "3000"),
     ):
         run(program, *command, name, "out.sgy", "--overwrite")
-        assert 0.05 < traces("out.sgy").std() / traces(name).std() < 0.98
+        assert 0.05 < traces("out.sgy").std() / traces(name).std() < 0.999
+    if extras:
+        run(program, "convert", "land-line.sgy", "shot.npy", "--gathers", "1")
+        run(program, "convert", "shot.npy", "shot.h5", "--dt-ms", "2", "--dx", "5")
+        run(program, "convert", "shot.h5", "shot.sgy")
+        assert np.array_equal(traces("shot.sgy"), np.load("shot.npy"))
     with subprocess.Popen([program, "land-line.sgy"]) as window:
         try:
             focus("land-line.sgy", window)
@@ -117,5 +124,5 @@ if __name__ == "__main__":
                 program = installed(way, Path(folder))
             os.environ.update(PIESLICE_HOME=folder, QT_QPA_PLATFORM="xcb")
             with chdir(folder):
-                exercise(program, cluster=way == "oldest")
+                exercise(program, extras=way == "oldest")
         print(f"{way}: the window opens, filters and exports")

@@ -39,10 +39,10 @@ def row_chunks(rows: int, length: int) -> Iterator[slice]:
 
 
 def as_slice(rows: Array) -> slice | Array:
-    """A slice where the rows run up or down in order, as most do; it spares a copy."""
+    """A slice where the rows run up or down in even steps, as most do; it spares a copy."""
     if not len(rows):
         return rows
-    first, step = int(rows[0]), 1 if rows[-1] >= rows[0] else -1
+    first, step = int(rows[0]), int(np.diff(rows[:2]).sum()) or 1
     stop = first + step * len(rows)
     if min(first, rows[-1]) < 0 or (rows != np.arange(first, stop, step)).any():
         return rows

@@ -1,11 +1,19 @@
 """One titled picture, with axes, a colour bar and shapes over it."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction, QColor, QFontMetrics
-from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QSizePolicy, QToolButton, QWidget
+from PySide6.QtWidgets import (
+    QGraphicsGridLayout,
+    QGridLayout,
+    QHBoxLayout,
+    QSizePolicy,
+    QToolButton,
+    QWidget,
+)
 
 from pieslice.model.pictures import WAVELENGTH, Axis, Layout
 from pieslice_app.gui.panels.widgets import ElidedLabel, PlainLabel, icon_button
@@ -39,12 +47,11 @@ class Pane(QWidget):
         font = self.font()
         font.setPointSizeF(0.85 * font.pointSizeF())
         self.scales = {side: AxisItem(side, font) for side in ("left", "bottom")}
-        self.view = pg.PlotWidget(viewBox=self.box, axisItems=self.scales)
+        self.view = _view_of(self.box, self.scales)
         self.scales["left"].setWidth(
             QFontMetrics(font).horizontalAdvance("00000") + QFontMetrics(font).height() + 6
         )
         self.scales["bottom"].setHeight(2 * QFontMetrics(font).height() + 5)
-        self.view.hideButtons()
         self.view.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.view.setAcceptDrops(False)  # So that a dropped file reaches the window.
         self.view.setMinimumSize(90, 70)
@@ -89,7 +96,6 @@ class Pane(QWidget):
         grid.addWidget(self.bar, 1, 1)
         grid.setRowStretch(1, 1)
         grid.setColumnStretch(0, 1)
-        self.view.getPlotItem().layout.setContentsMargins(1, 4, 4, 1)
 
     def offer(self, action: QAction) -> None:
         """Put a switch in the title, for as long as it is enabled."""
@@ -190,6 +196,22 @@ class Pane(QWidget):
         """Give the mouse to `tool`, and draw `shapes`."""
         self.box.tool = tool
         self._shapes.show_shapes(shapes)
+
+
+def _view_of(box: ViewBox, scales: dict[str, AxisItem]) -> Any:
+    """A box with its axes. pyqtgraph's own plot builds menus too, which would slow the launch."""
+    view, frame, grid = pg.GraphicsView(), pg.GraphicsWidget(), QGraphicsGridLayout()
+    grid.setContentsMargins(1, 4, 4, 1)
+    grid.setSpacing(0)
+    frame.setLayout(grid)
+    view.setCentralItem(frame)
+    for item, place in ((box, (0, 1)), (scales["left"], (0, 0)), (scales["bottom"], (1, 1))):
+        grid.addItem(item, *place)
+    grid.setRowStretchFactor(0, 1)
+    grid.setColumnStretchFactor(1, 1)
+    for scale in scales.values():
+        scale.linkToView(box)
+    return view
 
 
 def _grown(end: float | None, wanted: float | None) -> float | None:

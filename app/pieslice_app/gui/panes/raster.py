@@ -60,8 +60,8 @@ def _peaks(picture: Picture, columns: range, samples: range) -> Array:
     least = np.copy(most, "K")
     for tap in taps:
         tap = tap if picture.is_draft else tap.copy()  # Comparisons are slow across gaps.
-        np.maximum(own := most[:, : tap.shape[1]], tap, out=own)
-        np.minimum(own := least[:, : tap.shape[1]], tap, out=own)
+        np.maximum(own := most[: len(tap), : tap.shape[1]], tap, out=own)
+        np.minimum(own := least[: len(tap), : tap.shape[1]], tap, out=own)
     if picture.decibels:
         return most
     with np.errstate(invalid="ignore"):
@@ -134,7 +134,7 @@ def _taps(step: int) -> range:
 def _rows(layout: Layout, columns: Array) -> Array:
     """The array's row for each column; −1 where there is none."""
     count = layout.across.count
-    columns = columns % count if layout.repeats else np.minimum(columns, count - 1)
+    columns = columns % count if layout.repeats else columns[columns < count]
     return columns if layout.rows is None else layout.rows[columns]
 
 
