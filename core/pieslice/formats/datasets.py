@@ -6,22 +6,20 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from pieslice.formats.arrays import ArraySource, mean_step, require_samples
 from pieslice.formats.extra import foreign_reading, library
-from pieslice.formats.source import FOOT, Hints
+from pieslice.formats.source import Hints
 from pieslice.model.arrays import Array
 from pieslice.model.errors import PiesliceError
+from pieslice.model.units import size_of
 
 CLASSIC = (b"CDF\x01", b"CDF\x02")
 _TIME = re.compile(r"(.*_)?(t|time|times|twt)", re.IGNORECASE)
 _LENGTH = re.compile(r"(.*_)?(x|offset|dist\w*|position|depth)", re.IGNORECASE)
-_SECONDS = {"": 1, "s": 1, "second": 1, "ms": 1e-3, "millisecond": 1e-3, "us": 1e-6,
-            "microsecond": 1e-6, "ns": 1e-9, "nanosecond": 1e-9, "minute": 60}  # fmt: skip
-_METRES = {"": 1, "m": 1, "meter": 1, "metre": 1, "km": 1000, "ft": FOOT, "feet": FOOT}
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,12 +84,12 @@ def open_dataset(path: Path, hints: Hints, *, classic: bool) -> ArraySource:
         require_samples(path.name, own.values.dtype, shape := own.values.shape)
         names = [scale.rpartition("/")[2] for scale in own.scales]
         time_first = hints.transpose or bool(_TIME.fullmatch(names[0]))
-        t, x = (
-            _in_units(found.get(own.scales[axis]), units) if kind.fullmatch(names[axis]) else None
-            for axis, kind, units in (
-                (1 - time_first, _TIME, _SECONDS),
-                (time_first, _LENGTH, _METRES),
-            )
+        down, across = 1 - time_first, int(time_first)
+        t = _in_units(found.get(own.scales[down]), "s") if _TIME.fullmatch(names[down]) else None
+        x = (
+            _in_units(found.get(own.scales[across]), "m")
+            if _LENGTH.fullmatch(names[across])
+            else None
         )
     dt, dx = (None if axis is None else mean_step(axis) for axis in (t, x))
     count, length = shape[::-1] if time_first else shape
@@ -133,10 +131,10 @@ def _chosen(
     return ranked[0], (doubt,) * bool(rivals)
 
 
-def _in_units(axis: _Variable | None, units: dict[str, float]) -> Array | None:
+def _in_units(axis: _Variable | None, base: Literal["m", "s"]) -> Array | None:
     if axis is None or axis.values.dtype.kind not in "fiu" or len(axis.values.shape) != 1:
         return None
-    unit = str(axis.attribute("units", "")).lower().partition(" ")[0]
-    factor, values = units.get(unit) or units.get(unit.removesuffix("s")), np.array(axis.values[:])
+    unit, values = axis.attribute("units", ""), np.array(axis.values[:])
+    factor = size_of(unit, base)
     counted = not unit and values.dtype.kind != "f"  # Such numbers are an index, or of any unit.
     return None if counted or not factor else values.astype(float) * factor

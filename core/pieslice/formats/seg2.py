@@ -11,10 +11,11 @@ import numpy as np
 
 from pieslice.formats.columns import Table
 from pieslice.formats.files import fill, opened, peek, size_of
-from pieslice.formats.source import ALL, FOOT, Source
+from pieslice.formats.source import ALL, Source
 from pieslice.model import limits
 from pieslice.model.arrays import Array
 from pieslice.model.errors import PiesliceError, SettingError
+from pieslice.model.units import FOOT
 
 _ORDERS = {b"\x55\x3a": "<", b"\x3a\x55": ">"}
 _TRACE_MARK = 0x4422

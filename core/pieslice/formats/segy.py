@@ -29,10 +29,11 @@ from pieslice.formats.headers import (
 )
 from pieslice.formats.records import RecordFile, cut_short
 from pieslice.formats.sample_type import with_true_type
-from pieslice.formats.source import FOOT, Layout
+from pieslice.formats.source import Layout
 from pieslice.formats.stanzas import moved_words
 from pieslice.model import limits
 from pieslice.model.errors import PiesliceError
+from pieslice.model.units import FOOT
 
 _MOST_TEXT_HEADERS = 10_000
 _MOST_EXTRA_HEADERS = 256

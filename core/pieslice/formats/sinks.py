@@ -22,11 +22,12 @@ from pieslice.formats.headers import (
     set_binary_words,
 )
 from pieslice.formats.records import weighting
-from pieslice.formats.source import FOOT, Layout, Source
+from pieslice.formats.source import Layout, Source
 from pieslice.formats.su import BIN_WORDS
 from pieslice.formats.translate import in_unit, translate
 from pieslice.model.arrays import Array, runs
 from pieslice.model.errors import PiesliceError, SettingError, writing
+from pieslice.model.units import FOOT
 from pieslice.version import __version__
 
 ENDINGS = {

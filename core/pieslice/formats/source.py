@@ -15,7 +15,6 @@ from pieslice.model.arrays import Array
 from pieslice.model.evidence import Verdict
 
 ALL = slice(None)
-FOOT = 0.3048
 
 
 @dataclass(frozen=True, kw_only=True)

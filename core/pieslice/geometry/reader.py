@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from pieslice.formats.columns import SCALED, Columns, Place
-from pieslice.formats.source import ALL, FOOT, Source
+from pieslice.formats.source import ALL, Source
 from pieslice.geometry.codes import is_live
 from pieslice.geometry.crossing import place_crossing
 from pieslice.geometry.gathers import CROSS_SPREAD
@@ -19,6 +19,7 @@ from pieslice.model.block import Block, Extent
 from pieslice.model.data import Cube, Gather
 from pieslice.model.errors import PiesliceError
 from pieslice.model.spread import FEWEST_TRACES
+from pieslice.model.units import FOOT
 
 _PIECE_BYTES = 2**20
 _FASTEST = 30_000

@@ -3,12 +3,12 @@
 import numpy as np
 
 from pieslice.formats import samples
-from pieslice.formats.source import FOOT
 from pieslice.geometry.survey import Survey
 from pieslice.model.arrays import rounded
 from pieslice.model.data import Gather
 from pieslice.model.errors import PiesliceError
 from pieslice.model.spread import FEWEST_TRACES
+from pieslice.model.units import FOOT
 
 
 def survey_lines(survey: Survey) -> list[tuple[str, str]]:

@@ -1,16 +1,15 @@
 """Arrays that carry their own axes: DASCore's patches and xarray's arrays. Neither is imported."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from pieslice.model.arrays import Array
 from pieslice.model.errors import SettingError
+from pieslice.model.units import size_of
 
 _TIMES = ("time", "t", "twt")
-_METRES = {"m": 1, "km": 1000, "ft": 0.3048, "feet": 0.3048, "cm": 0.01, "mm": 0.001}
-_SECONDS = {"s": 1, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60}
 _COUNTS = ("channel", "trace", "cdp", "iline", "xline", "inline", "crossline")
 
 
@@ -23,18 +22,13 @@ def seconds(span: Any) -> Any:
 
 def in_metres(values: Array, unit: Any) -> Array:
     """Lengths whose unit is a word, one of DASCore's quantities, or none for metres."""
-    return values * _factor(unit, "m", _METRES)
+    return values * _factor(unit, "m")
 
 
-def _factor(unit: Any, base: str, words: dict[str, float]) -> float:
-    if hasattr(unit, "to") and unit.check(f"[{'length' if base == 'm' else 'time'}]"):
-        return float(unit.to(base).magnitude)
-    word = str(unit or base).lower()
-    if word.startswith(("meter", "metre", "second")):
-        return 1.0
-    if word not in words:
-        raise SettingError(f"The unit {word!r:.30} of an axis is not known. Convert it to {base}.")
-    return words[word]
+def _factor(unit: Any, base: Literal["m", "s"]) -> float:
+    if not (size := size_of(unit, base)):
+        raise SettingError(f"The unit {unit!s:.30} of an axis is not known. Convert it to {base}.")
+    return size
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,9 +66,7 @@ class Labelled:
         if not (found := self._axis(-1)) or len(found[0]) < 2:
             return None
         steps = np.diff(found[0])
-        steps = seconds(steps) * (
-            1 if steps.dtype.kind == "m" else _factor(found[1], "s", _SECONDS)
-        )
+        steps = seconds(steps) * (1 if steps.dtype.kind == "m" else _factor(found[1], "s"))
         if not np.abs(steps - steps.mean()).max() < 0.25 * steps.mean():
             raise SettingError(
                 "The times do not rise evenly. Resample, or cut the record at its gaps."

@@ -75,7 +75,7 @@ def test_headers_are_shown_and_overridden(user):
     user.choose(dialog.form.editors["unit"], "feet")
     assert "1.524 m" in dialog.summary.text()
     user.choose(dialog.form.editors["domain"], "depth")
-    assert user.panes.input.view.getAxis("left").labelText == "Depth (km)"
+    assert user.panes.input.scales["left"].labelText == "Depth (km)"
     user.enter(dialog.form.editors["iline_byte"], "41")
     assert "make no grid" in user.banner
     assert user.document.recipe.reading == Reading(unit="feet", domain="depth")

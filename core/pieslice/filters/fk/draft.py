@@ -60,15 +60,15 @@ class Draft:
         rows = (np.arange(len(mask.weights) * across) + across // 2) // across % len(mask.weights)
         columns = (np.array(band) + up // 2) // up - mask.band.start
         traces = np.empty((len(own), len(band)), np.complex64, "F")
-        step = max(16, _CHUNK_POINTS // transform.points)
+        step = max(16, 2 * _CHUNK_POINTS // transform.points)
 
         def part(start: int) -> None:
             chunk = slice(start, start + step)
-            weights = mask.weights[:, columns[chunk]][rows]
+            weights = mask.weights.take(columns[chunk], 1).take(rows, 0)
             traces[:, chunk] = transform.picked_at(side, own, band[chunk], weights)
 
         starts = range(0, len(band), step)
-        (work if len(starts) > 4 else Work()).run(part, starts)
+        (work if len(starts) > 3 else Work()).run(part, starts)
         return traces, band
 
     def _in_time(self, traces: Array, band: range) -> Array:

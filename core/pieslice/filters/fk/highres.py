@@ -42,10 +42,6 @@ class HighResolutionTransform:
         work.run(solve, range(0, traces.shape[1], step))
         return spectrum
 
-    def power(self, spectrum: Array) -> Array:
-        """That of each point."""
-        return np.abs(spectrum).astype(np.float64) ** 2
-
     def picked(self, spectrum: Array, weights: Array, work: Work) -> Array:
         """The traces of the part of `spectrum` that a mask picks out, at their true positions."""
         return self._sampling.forward(spectrum * weights)

@@ -32,10 +32,6 @@ class StandardTransform:
         # The inverse FFT's sign puts an event whose time grows with x at positive k.
         return fft.ifft(grid, axis=0, out=grid)
 
-    def power(self, spectrum: Array) -> Array:
-        """That of each point."""
-        return np.abs(spectrum).astype(np.float64) ** 2
-
     def picked(self, spectrum: Array, weights: Array, work: Work) -> Array:
         """The traces of the part of `spectrum` that a mask picks out."""
         return self.picked_at(spectrum, weights, slice(None), every=1)
@@ -45,13 +41,14 @@ class StandardTransform:
     ) -> Array:
         """Some traces of `picked`. For every second, third or so, a shorter transform does."""
         slots = self.panel.slots[own]
-        every = every or math.gcd(self.nk, *np.unique(slots - slots[0]).tolist())
+        every = every or math.gcd(self.nk, int(np.gcd.reduce(slots - slots[0])))
         picked, first = spectrum * weights, int(slots[0]) % every
-        if every > 1:
+        if first:
             turns = np.exp(-2j * np.pi * first * np.arange(self.nk) / self.nk).astype(np.complex64)
-            turns = turns.reshape(every, -1)
-            picked = (turns[:, 0] @ picked.reshape(every, -1)).reshape(self.nk // every, -1)
-            picked *= turns[0, :, None]
+            picked *= turns[:, None]
+        picked, *folds = picked.reshape(every, self.nk // every, -1)
+        for fold in folds:
+            picked += fold
         fft.fft(picked, axis=0, norm="forward", out=picked)
         picked *= np.float32(len(picked))
         return picked[as_slice(slots // every)]

@@ -13,6 +13,7 @@ from pieslice.filters.fk import ridges
 from pieslice.filters.fk.filter import FK
 from pieslice.filters.fk.phase_shift import band_top, spectra_of
 from pieslice.filters.fk.ridges import Cone, Ridges
+from pieslice.filters.shots.cone import SLOWER_THAN_WATER
 from pieslice.filters.shots.glance import SHORTEST_RECORD, glance_at
 from pieslice.filters.shots.tiles import power
 from pieslice.model.arrays import rounded
@@ -24,7 +25,6 @@ _ALIASED = 0.08
 """It is worth a warning where so great a share of the noise lies past Nyquist."""
 _WHOLLY = 0.9
 """With more than this past Nyquist, a fan that stopped there would take nothing."""
-_SLOWER_THAN_WATER = 1200.0
 _FEW_TRACES = 64
 
 
@@ -67,7 +67,7 @@ def modest(gather: Gather, onto: FK) -> FK:
     f, spectra = spectra_of(gather.samples[gather.live][:_FEW_TRACES], gather.dt, 0, np.inf)
     top = max(band_top(f, power(spectra).sum(axis=0, dtype=float)), f[min(8, len(f) - 1)])
     nyquist_k = 0.5 / gather._spread.dx
-    v2 = min(max(rounded(0.4 * top / nyquist_k, 2), 4), _SLOWER_THAN_WATER)
+    v2 = min(max(rounded(0.4 * top / nyquist_k, 2), 4), SLOWER_THAN_WATER)
     fan = _fan(onto, rounded(v2 / 4, 2), v2, rounded(v2 * nyquist_k, 2))
     return fan if fan.fmax >= top else replace(fan, fmax=rounded(min(1.5 * top, 1e9), 2))
 

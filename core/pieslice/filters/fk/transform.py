@@ -32,8 +32,6 @@ class _AlongX(Protocol):
 
     def spectrum(self, traces: Array, work: Work) -> Array: ...
 
-    def power(self, spectrum: Array) -> Array: ...
-
     def picked(self, spectrum: Array, weights: Array, work: Work) -> Array: ...
 
     def picked_at(self, spectrum: Array, weights: Array, own: Array) -> Array: ...
@@ -95,7 +93,8 @@ class Transform:
     def amplitude(self) -> Array:
         """The RMS over the panels: wavenumbers (in FFT order) × frequencies."""
         power = sum(
-            along.power(own) for along, own in zip(self._panels, self._spectra, strict=True)
+            self.cross.power(own) if self.cross else np.abs(own).astype(np.float64) ** 2
+            for own in self._spectra
         )
         return np.sqrt(power * (self.axes.nt / len(self._spectra))) * float(self._scale)
 

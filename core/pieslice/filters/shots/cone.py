@@ -24,7 +24,7 @@ _ONSET = 3e-3
 """Until its first arrival, a trace stays below this share of its greatest power."""
 WATER = 1450.0
 """The speed of sound in it, in m/s."""
-_SLOWER_THAN_WATER = 1200.0
+SLOWER_THAN_WATER = 1200.0
 """m/s. A wave that is faster than this, and has nothing ahead of it, is a first arrival."""
 SURELY_SURFACE = 600.0
 """m/s. If the loudest wave is slower than this it is ground roll, whatever its spectrum."""
@@ -81,7 +81,7 @@ class Evidence:
     def speeds(self, distance: Array) -> tuple[Array, Array]:
         """Each tile's offset over time, and whether it has a say."""
         speed = distance[:, None] / np.maximum(self._times, 1e-3 * self._hop)
-        return speed, self._after_shot & (self.begun | (speed < _SLOWER_THAN_WATER))
+        return speed, self._after_shot & (self.begun | (speed < SLOWER_THAN_WATER))
 
     def source(self, x: Array) -> float:
         """Where along a spread the source stood: at the apex of the clearest cone."""
@@ -136,7 +136,7 @@ class Evidence:
         weight = counts * (speed < velocity) * self.rumble**2
         alike = self._alike(_LOW, distance, velocity / self.clock.frequencies[2] / 3)
         weight = weight[len(weight) - len(alike) :]
-        most = 0.25 if velocity < _SLOWER_THAN_WATER else -0.08
+        most = 0.25 if velocity < SLOWER_THAN_WATER else -0.08
         return bool((alike * weight).sum() < most * weight.sum())
 
     def flat(self, distance: Array, cone: float) -> Array:
