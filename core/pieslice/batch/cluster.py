@@ -3,6 +3,7 @@
 import logging
 import pickle
 import time
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError as FutureCancelled
@@ -28,7 +29,8 @@ def on_cluster(job: Job, tasks: Sequence[Task], address: str, work: Work) -> Ite
     with _client(address, work.threads) as client:
         _await_workers(client, work)
         # A task of its own, so that it is sent once, and made again if its worker is lost.
-        shared = client.submit(bytes, pickle.dumps((job, _sizes(job))), pure=False)
+        with warnings.catch_warnings(action="ignore"):  # That a job of many files is large.
+            shared = client.submit(bytes, pickle.dumps((job, _sizes(job))), pure=False)
         guarded = _guarded(__version__)
         pending: deque[Any] = deque()
         submitted = 0

@@ -1,6 +1,8 @@
 """One gather, analysed. It does not depend on the strength, so it is kept between edits."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -51,7 +53,8 @@ class Analysis:
     clock: Clock
     scale: float
     moveout: moveout.Moveout
-    lines: list[tuple[Line, Separation]]
+    lines: Iterable[tuple[Line, Separation]]
+    """Unless it is kept, each is worked out as its noise is asked for, and only once."""
 
     @one_blas_thread()
     def noise(self, strength: float, work: Work) -> Array:
@@ -75,7 +78,13 @@ class Analysis:
 
 @one_blas_thread()
 def analyse(
-    gather: Gather, top: float | None, cone: float | None, slowest: float | None, work: Work
+    gather: Gather,
+    top: float | None,
+    cone: float | None,
+    slowest: float | None,
+    work: Work,
+    *,
+    keep: bool,
 ) -> Analysis | None:
     """Find what is None, and the noise. None, with a warning, if the gather must stay as it is."""
     if gather.samples.shape[1] < SHORTEST_RECORD:
@@ -98,8 +107,12 @@ def analyse(
     lines = [Line(rows, placed.x[rows] - source, distance[rows], dx) for rows in glance.lines]
     if placed.lattice:
         lines = both_ways(lines, placed.lattice, placed.x)
-    traces = [clock.slowed(scaled(gather.samples[line.rows], scale)) for line in lines]
-    clean = (balanced(to_tiles(part, band.clean), band) for part in traces)
+
+    @lru_cache(maxsize=1)
+    def traces(line: Line) -> Array:
+        return clock.slowed(scaled(gather.samples[line.rows], scale))
+
+    clean = (balanced(to_tiles(traces(line), band.clean), band) for line in lines)
     # Only in dry soil are reflections slower than water, and then ground roll is far slower still.
     least = slowest or max(min(2.3 * cone, WATER), 1.1 * cone)
     curves = moveout.find_moveout(
@@ -107,13 +120,14 @@ def analyse(
     )
     # Flattening leaves the dips of the beds, which are less than the moveout's own at far offsets.
     steepest = 0.6 / slowest if slowest else max(0.55 * curves.first, 0.18 / cone)
-    separations = [
-        _separated(line, moveout.flattened(part, curves, line.distance, clock), band, clock,
+    separations = (
+        _separated(line, moveout.flattened(traces(line), curves, line.distance, clock), band, clock,
                    steepest, work.part(number, len(lines)))
-        for number, (line, part) in enumerate(zip(lines, traces, strict=True))
-    ]  # fmt: skip
+        for number, line in enumerate(lines)
+    )  # fmt: skip
+    solved = zip(lines, separations, strict=True)
     found = Found(band.top, cone, slowest or 1 / max(curves.first, 0.3 / cone), source)
-    return Analysis(gather, found, clock, scale, curves, list(zip(lines, separations, strict=True)))
+    return Analysis(gather, found, clock, scale, curves, list(solved) if keep else solved)
 
 
 def _separated(

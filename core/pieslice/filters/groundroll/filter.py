@@ -12,6 +12,8 @@ analysis.py      all of that in order
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+import numpy as np
+
 from pieslice.filters.base import About, Filter, spread_of
 from pieslice.filters.groundroll.analysis import Analysis, analyse
 from pieslice.model.arrays import Array
@@ -65,16 +67,19 @@ class GroundRoll(Filter):
         unit="×", low=0, high=10, step=0.25,
     )  # fmt: skip
 
-    def _analysed(self, gather: Gather, work: Work) -> Analysis | None:
+    def _analysed(self, gather: Gather, work: Work, *, keep: bool = True) -> Analysis | None:
         if not spread_of(gather, work):
             return None
-        return analyse(gather, self.noise_top, self.fastest_noise, self.slowest_reflection, work)
+        return analyse(
+            gather, self.noise_top, self.fastest_noise, self.slowest_reflection, work, keep=keep
+        )
 
     def _copies(self) -> float:
-        return 8
+        return 3
 
     def _on_gather(self, gather: Gather, work: Work) -> Array:
-        analysis = self._analysed(gather, work)
+        analysis = self._analysed(gather, work, keep=False)
         if analysis is None:
             return gather.samples.copy()
-        return gather.samples - analysis.noise(self.strength, work)
+        noise = analysis.noise(self.strength, work)
+        return np.subtract(gather.samples, noise, out=noise)
