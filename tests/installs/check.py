@@ -79,6 +79,8 @@ def exercise(program, *, extras):
     two_lines = {"gx": np.tile(500 * np.arange(40), 2) + rng.integers(0, 150, 80), "scalco": -100}
     two_lines["gy"] = np.repeat([4000, 9000], 40)
     files.segy(Path("patch.sgy"), rng.standard_normal((80, 200)), fldr=1, sx=1, sy=1, **two_lines)
+    stripes = rng.standard_normal((40, 200)) + rng.standard_normal(200)
+    files.shots(Path("stripes.sgy"), [stripes], 5 * np.arange(40))
     for name, *command in (  # Every filter, every kernel, and every part of scipy that we use.
         ("faulted-cube.sgy", "median"),
         ("faulted-cube.sgy", "fk3d"),
@@ -88,11 +90,11 @@ def exercise(program, *, extras):
         ("faulted-cube.sgy", "regional"),
         ("aliased-shots.sgy", "groundroll", *["--scheduler", "local"] * extras),
         ("cross-spread.sgy", "fk", "--gather-key", "cross-spread", "--v2", "1300", "--f1", "0"),
-        ("land-line.sgy", "common"),
+        ("stripes.sgy", "common"),
         ("patch.sgy", "fk", "--v1", "100", "--v2", "3000"),
     ):
         run(program, *command, name, "out.sgy", "--overwrite")
-        assert 0.05 < traces("out.sgy").std() / traces(name).std() < 0.999
+        assert 0.05 < traces("out.sgy").std() / traces(name).std() < 0.98
     if extras:
         run(program, "convert", "land-line.sgy", "shot.npy", "--gathers", "1")
         run(program, "convert", "shot.npy", "shot.h5", "--dt-ms", "2", "--dx", "5")

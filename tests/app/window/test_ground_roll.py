@@ -31,7 +31,9 @@ def test_it_shows_what_it_found_and_where_it_acts(user, here):
 
 def test_a_change_of_strength_does_not_repeat_the_analysis(user, monkeypatch):
     calls, analyse, full = [], ground_roll.analyse, user.frame.difference
-    monkeypatch.setattr(ground_roll, "analyse", lambda *given: calls.append(1) or analyse(*given))
+    monkeypatch.setattr(
+        ground_roll, "analyse", lambda *given, **more: calls.append(1) or analyse(*given, **more)
+    )
     user.enter(user.setting("strength"), "0.5")
     assert not calls and np.allclose(user.frame.difference, full / 2, atol=1e-4)
     user.enter(user.setting("fastest_noise"), "900")

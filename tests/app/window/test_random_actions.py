@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication
 
 import files
 from driver import LEFT, RIGHT, Driver
+from pieslice import Reading
 from pieslice_app.gui.commands.table import COMMANDS
 from pieslice_app.gui.panels.navigator import CUTS
 from waves import noise
@@ -24,7 +25,13 @@ KEYS = [
 
 def inputs(here):
     x = 5.0 * np.r_[-14:-1, 2:9, 11:16]
+    np.save(here / "array.npy", noise(12, 500))
+    s, g = files.every_pair(
+        10j * np.arange(-3, 4), np.add.outer([5j, 95j], 10 * np.arange(9)).ravel()
+    )
     return [
+        files.survey(here / "land.sgy", noise(len(s), 60), s, g),
+        here / "array.npy",
         files.shots(here / "even.sgy", noise(4, 24, 120), 5.0 * np.arange(24)),
         files.shots(here / "gaps.sgy", noise(3, len(x), 90), x),
         files.su(here / "bare.su", noise(13, 60), fldr=[1] * 12 + [2], tracf=np.arange(13)),
@@ -49,6 +56,12 @@ def act(user, rng, paths, here):
         elif editor.spec.kind is bool:
             editor.control.click()
 
+    def open_one():
+        path = rng.choice(paths)
+        key = rng.choice([None, "cross-spread"]) if path.stem == "land" else None
+        axes = {"dt_ms": 2, "dx": 5} if path.suffix == ".npy" else {}
+        window.opening.open([path], Reading(gather_key=key, **axes))
+
     def export():
         if document.survey and not window.exporting.worker.busy:
             for old in here.glob("out*"):
@@ -60,7 +73,7 @@ def act(user, rng, paths, here):
         window.side.chain,
     )
     choices = [
-        (4, lambda: window.opening.open([rng.choice(paths)])),
+        (4, open_one),
         (
             25,
             lambda: user.click(
