@@ -1,7 +1,8 @@
 """Install Pieslice in a new environment outside the checkout, and work its window under Xvfb.
 
-Name the ways to try: wheel, source, git (the last commit), bundle (built already), or oldest (a
-wheel, with the oldest release of each dependency that it admits). Needs Linux, Xvfb and xdotool.
+Name the ways to try: wheel (with the fibre extra), source, git (the last commit), bundle (built
+already), or oldest (a wheel, with the oldest release of each dependency that it admits). Needs
+Linux, Xvfb and xdotool.
 """
 
 import os
@@ -23,7 +24,7 @@ from screen import virtual_screen
 ROOT = Path(__file__).resolve().parents[2]
 CONSTRAINTS = ROOT / "packaging" / "constraints.txt"
 WAYS = ("wheel", "source", "git", "bundle", "oldest")
-EXTRAS = ("cluster", "fibre")
+EXTRAS = ("cluster",)
 
 
 def run(*words):
@@ -48,6 +49,7 @@ def installed(way, folder):
         run(sys.executable, "-m", "hatchling", "build", "-t", kind, "-d", folder / "built")
         (package,) = (folder / "built").iterdir()
     run(sys.executable, "-m", "venv", folder / "env")
+    package = f"{package}[fibre]" if way == "wheel" else package
     versions = oldest() if way == "oldest" else ["-c", CONSTRAINTS]
     run(folder / "env/bin/pip", "install", "--disable-pip-version-check", *versions, package)
     return folder / "env/bin/pieslice"
@@ -73,7 +75,7 @@ def traces(name):
     return files.read_back(Path(name))
 
 
-def exercise(program, *, extras):
+def exercise(program, *, cluster, fibre):
     run(program, "example", ".")
     rng = np.random.default_rng(0)
     two_lines = {"gx": np.tile(500 * np.arange(40), 2) + rng.integers(0, 150, 80), "scalco": -100}
@@ -88,14 +90,14 @@ def exercise(program, *, extras):
         ("faulted-cube.sgy", "smooth"),
         ("faulted-cube.sgy", "enhance"),
         ("faulted-cube.sgy", "regional"),
-        ("aliased-shots.sgy", "groundroll", *["--scheduler", "local"] * extras),
+        ("aliased-shots.sgy", "groundroll", *["--scheduler", "local"] * cluster),
         ("cross-spread.sgy", "fk", "--gather-key", "cross-spread", "--v2", "1300", "--f1", "0"),
         ("stripes.sgy", "common"),
         ("patch.sgy", "fk", "--v1", "100", "--v2", "3000"),
     ):
         run(program, *command, name, "out.sgy", "--overwrite")
         assert 0.05 < traces("out.sgy").std() / traces(name).std() < 0.98
-    if extras:
+    if fibre:
         run(program, "convert", "land-line.sgy", "shot.npy", "--gathers", "1")
         run(program, "convert", "shot.npy", "shot.h5", "--dt-ms", "2", "--dx", "5")
         run(program, "convert", "shot.h5", "shot.sgy")
@@ -126,5 +128,5 @@ if __name__ == "__main__":
                 program = installed(way, Path(folder))
             os.environ.update(PIESLICE_HOME=folder, QT_QPA_PLATFORM="xcb")
             with chdir(folder):
-                exercise(program, extras=way == "oldest")
+                exercise(program, cluster=way == "oldest", fibre=way == "wheel")
         print(f"{way}: the window opens, filters and exports")
