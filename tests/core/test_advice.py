@@ -63,6 +63,16 @@ def test_linear_noise_from_no_shot_is_found_too():
     assert fk.v1 < 700 < fk.v2 < 1500 and fk.side == "negative"
 
 
+def test_slow_noise_is_found_beside_a_louder_fast_wave():
+    f, x = np.fft.rfftfreq(3000, DT), 2.0 * np.arange(300)[:, None]
+    fast, slow = (np.fft.rfft(noise(3000, seed=n)) * (f < top) for n, top in ((1, 80), (2, 25)))
+    spectrum = fast * np.exp(-2j * np.pi * f * x / 3000) + 0.6 * slow * np.exp(
+        2j * np.pi * f * x / 300
+    )
+    fk = propose(Gather(np.fft.irfft(spectrum), dt=DT, dx=2), FK(), Work(), shot=False)
+    assert fk.v1 < 300 < fk.v2 < 1000
+
+
 def test_leakage_lights_up_for_a_fan_that_is_too_wide():
     rng = np.random.default_rng(0)
     clean, noisy = shot(x := spread("end-on", rng), rng)

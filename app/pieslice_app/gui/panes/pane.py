@@ -34,6 +34,7 @@ _WAVELENGTH_TICKS = [
 ]
 _REPEATS_SHOWN = 4
 _MARGIN = 0.02
+_DIGITS = 5
 
 
 class Pane(QWidget):
@@ -48,9 +49,7 @@ class Pane(QWidget):
         font.setPointSizeF(0.85 * font.pointSizeF())
         self.scales = {side: AxisItem(side, font) for side in ("left", "bottom")}
         self.view = _view_of(self.box, self.scales)
-        self.scales["left"].setWidth(
-            QFontMetrics(font).horizontalAdvance("00000") + QFontMetrics(font).height() + 6
-        )
+        self._make_room(_DIGITS)
         self.scales["bottom"].setHeight(2 * QFontMetrics(font).height() + 5)
         self.view.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.view.setAcceptDrops(False)  # So that a dropped file reaches the window.
@@ -109,6 +108,15 @@ class Pane(QWidget):
         control.setFixedHeight(self.enlarge.sizeHint().height())
         self._header.insertWidget(self._header.count() - 1, control, stretch)
 
+    def _make_room(self, digits: int) -> None:
+        """The left axis has a fixed width, so that the picture stays put as its labels change."""
+        scale = self.scales["left"]
+        metrics = QFontMetrics(scale.label.font())
+        if scale.fixedWidth != (
+            width := metrics.horizontalAdvance("0" * digits) + metrics.height() + 6
+        ):
+            scale.setWidth(width)
+
     def _note_zoom(self) -> None:
         self.zoomed = True
 
@@ -133,6 +141,7 @@ class Pane(QWidget):
     ) -> None:
         """Take a picture's axes. `across` and `down` override the ends of the unzoomed view."""
         self.axes = axes
+        self._make_room(_DIGITS + 3 * bool(down))  # A long record's times have more.
         labels = [_label(axis, depth) for axis in (axes.across, axes.down)]
         (left, right), (low, high) = axes.across.edges, down or axes.down.edges
         wide = _REPEATS_SHOWN * (right - left) * axes.repeats

@@ -24,7 +24,7 @@ _PHASE_OVER_GROUP = 1.25
 """Crests of ground roll run about so much faster than its energy."""
 _TRIALS = 400
 _MOST_TRACES = 256
-_LEAST_SHARE = 0.1
+_LEAST_SHARE = 0.04
 """With no cone, ridges must hold so much of the energy."""
 
 
