@@ -22,9 +22,11 @@ def test_a_suggested_fan_cleans_a_shot_and_a_clean_shot_gets_none(kind, seed):
     assert suggest(Gather(clean, dt=DT, x=x)) is None
 
 
-@pytest.mark.parametrize("traces", [3, 12, 24, 96])
-def test_random_noise_is_not_linear_noise(traces):
-    assert suggest(Gather(noise(traces, 600), dt=DT, dx=5)) is None
+@pytest.mark.parametrize("traces", [3, 6, 12, 24, 96])
+@pytest.mark.parametrize("length", [100, 600])
+def test_random_noise_is_not_linear_noise(traces, length):
+    for seed in range(4):
+        assert suggest(Gather(noise(traces, length, seed=seed), dt=DT, dx=5)) is None
 
 
 @pytest.mark.parametrize(("dx", "aliased"), [(5, False), (25, True), (80, True)])

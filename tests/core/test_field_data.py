@@ -135,3 +135,8 @@ def test_stacks_are_recognised_and_filtered(folder, field_data, tmp_path):
         export([Enhance(), Median(radius=2)], path, tmp_path / "out.sgy", overwrite=True)
         with segyio.open(tmp_path / "out.sgy", ignore_geometry=True) as file:
             assert 0.4 < rms(file.trace.raw[:]) / rms(every_sample(path)) < 1
+
+
+@pytest.mark.parametrize("name", ["viking_4shots.sgy", "oz18.su"])
+def test_a_marine_shot_gets_no_suggestion(name, field_data):
+    assert suggest(SeismicFile(field_data / "shots" / name).gather()) is None

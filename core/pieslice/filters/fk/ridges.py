@@ -10,7 +10,7 @@ import numpy as np
 
 from pieslice.filters.agc import Envelope
 from pieslice.filters.fk.phase_shift import spectra_of, stacks
-from pieslice.filters.shots.cone import WATER
+from pieslice.filters.shots.cone import SLOWER_THAN_WATER, WATER
 from pieslice.filters.shots.glance import Glance
 from pieslice.filters.shots.tiles import power, scaled, smoothed
 from pieslice.model.arrays import Array, cosine_ramp
@@ -23,8 +23,9 @@ _SLOW = 1900.0
 _PHASE_OVER_GROUP = 1.25
 """Crests of ground roll run about so much faster than its energy."""
 _TRIALS = 400
-_MOST_TRACES = 256
-_LEAST_SHARE = 0.04
+_MOST_TRACES, _WINDOW = 256, 64
+_FEW_TRACES = 16
+_LEAST_SHARE = 0.02
 """With no cone, ridges must hold so much of the energy."""
 
 
@@ -96,8 +97,12 @@ def in_cone(gather: Gather, glance: Glance, cone: Cone, work: Work) -> Ridges | 
         best = (image * np.exp(-0.5 * (likely / 0.6) ** 2)).argmax(axis=1)
         # Noise too scattered to stand above chance still has its band, and roughly its speed.
         weight = _above_chance(image[np.arange(len(f)), best], len(rows)) + 1e-3
-        weight *= np.interp(f, tiles_f, spectrum) * len(rows)
-        found.append((f, np.sign(x[rows].sum()) / slownesses[best], weight))
+        energy = np.interp(f, tiles_f, spectrum)
+        # On a few traces, chance alone can make a cone.
+        if len(glance.rows) >= _FEW_TRACES or np.average(weight, weights=energy) > 0.1:
+            found.append(
+                (f, np.sign(x[rows].sum()) / slownesses[best], weight * energy * len(rows))
+            )
     return _joined(found, 1 / np.average(group, weights=spectrum)) if found else None
 
 
@@ -122,20 +127,33 @@ def _energy(glance: Glance, distance: Array, edge: float) -> tuple[Array, Array]
 def anywhere(gather: Gather, glance: Glance, work: Work) -> Ridges | None:
     """The ridges of noise that comes from no shot. Nothing tells its aliases apart."""
     x, dx = gather._placement.x, gather._spread.dx
+    slow, distance = _SLOW, gather._placement.distance
+    if distance is not None:  # At sea the first arrivals are slower than that, and are no noise.
+        slow = min(
+            slow, max(0.85 * glance.evidence.arrivals(distance[glance.rows]), SLOWER_THAN_WATER)
+        )
     k, found, total = np.linspace(-0.5, 0.5, _TRIALS) / dx, [], 0.0
-    for rows in _sides(glance, x):
+    # On a long spread a ridge is too narrow to be smoothed from one frequency to the next.
+    sides = (np.array_split(rows, -(-len(rows) // _WINDOW)) for rows in _sides(glance, x))
+    for rows in (window for side in sides for window in side):
         samples = scaled(gather.samples[rows], glance.scale)
         samples /= Envelope.of(samples, samples.shape[1] / 4).values()
         f, spectra = spectra_of(samples, gather.dt, 0, 2 * _SLOW / dx)
-        waves = np.exp(2j * np.pi * np.outer(x[rows], k)).astype(np.complex64)
+        taper = np.hanning(len(rows) + 2)[1:-1, None] ** 0.5
+        waves = (taper / taper.mean() * np.exp(2j * np.pi * np.outer(x[rows], k))).astype(
+            np.complex64
+        )
         energy = smoothed(power(spectra).sum(axis=0), 1.5)
         image = smoothed(power(spectra.T @ waves), 1.5) / (len(rows) * energy[:, None] + 1e-30)
+        # The flank of a fast wave is no ridge, and neither are its side lobes.
+        image *= (image >= np.roll(image, 1, 1)) & (image >= np.roll(image, -1, 1))
+        image *= image > 0.03 * image.max(axis=1, keepdims=True)
         # Within a cycle over the whole spread, no dip can be measured.
-        image *= (f[:, None] < _SLOW * np.abs(k)) & (np.abs(k) > 1.5 / np.ptp(x[rows]))
+        image *= (f[:, None] < slow * np.abs(k)) & (np.abs(k) > 1.5 / np.ptp(x[rows]))
         work.check()
         for half in (slice(0, _TRIALS // 2), slice(_TRIALS // 2, None)):
             best = k[half][image[:, half].argmax(axis=1)]
-            weight = _above_chance(image[:, half].max(axis=1), len(rows)) * energy
+            weight = _above_chance(image[:, half].max(axis=1), len(rows) / 1.6) * energy
             found.append((f[1:], f[1:] / best[1:], weight[1:]))
         total += energy.sum()
     if not found:
@@ -156,6 +174,6 @@ def _sides(glance: Glance, x: Array) -> list[Array]:
     return [side[:_MOST_TRACES] for side in sides if len(side) >= max(FEWEST_TRACES, len(rows) / 8)]
 
 
-def _above_chance(share: Array, traces: int) -> Array:
+def _above_chance(share: Array, traces: float) -> Array:
     """What is left of the share of a stack's power, past the best that noise would give."""
-    return np.maximum(share - min(4.5 / traces, 0.7), 0)
+    return np.maximum(share - min(4.5 / traces, 0.8), 0)
