@@ -11,6 +11,11 @@ from pieslice import FK, GroundRoll, Reading, Recipe, SeismicFile, export
 from waves import shots_beside, snr
 
 CROSS = Reading(gather_key="cross-spread")
+WAYS = {
+    "shot by shot": Reading(),
+    "by cross-spread": CROSS,
+    "in blocks of 128 MB": Reading(gather_key="cross-spread", memory=128),
+}
 CONE = ["--v1", "50", "--v2", "1300", "--f1", "0", "--f2", "45", "--gather-key", "cross-spread"]
 SHOTS, RECEIVERS = 10j * np.arange(-31.5, 32), 10.0 * np.arange(-47.5, 48)
 
@@ -33,7 +38,7 @@ def quality(folder):
     """signal-to-noise ratio in dB, from −10, on two synthetic cross-spreads"""
     clean, out = write_survey(path := folder / "a.sgy", 1), folder / "out.npy"
     for step in (FK(v1=50, v2=1300, f1=0, f2=45), GroundRoll()):
-        for name, reading in (("shot by shot", Reading()), ("by cross-spread", CROSS)):
+        for name, reading in WAYS.items():
             start = time.perf_counter()
             export(Recipe([step], reading), path, out, overwrite=True)
             rate = path.stat().st_size / 1e6 / (time.perf_counter() - start)
@@ -56,3 +61,7 @@ def survey_size(folder):
             seconds, flush, peak = pieslice("fk", path, out, *CONE, "--memory", memory)
             rate = size / (seconds + flush)
             print(f"    --memory {memory}: {rate:.0f} MB/s, peak {peak:.0f} MB")
+    write_survey(path, 1)
+    for memory in (1024, 128):
+        peak = pieslice("groundroll", path, out, *CONE[-2:], "--memory", memory)[2]
+        print(f"  groundroll on 2 of them, --memory {memory}: peak {peak:.0f} MB")

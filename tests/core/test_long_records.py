@@ -18,6 +18,8 @@ from pieslice import (
     export,
 )
 from pieslice.batch import long_gathers
+from pieslice.filters.groundroll import analysis
+from pieslice.filters.groundroll.analysis import Found
 from waves import DT, noise, rms, shots_beside, snr, wavelet
 
 FAN = FK(v1=100, v2=1300, f1=0, f2=60)
@@ -84,10 +86,44 @@ def test_blocks_come_out_the_same_on_a_cluster(tmp_path):
     assert (tmp_path / "b.sgy").read_bytes() == (tmp_path / "c.sgy").read_bytes()
 
 
-def test_a_filter_that_needs_the_whole_gather_says_how_much_memory(tmp_path):
+def land_shots(kind, folder):
+    """A file past 16 MB of the ground-roll filter's copies, how to read it, and its reflections."""
+    if kind == "cross-spread":
+        s, g = files.every_pair(10j * np.arange(-15.5, 16), 10.0 * np.arange(-39.5, 40))
+        reading = {"gather_key": kind}
+    elif kind == "lines":
+        s, g = files.every_pair([60j], np.add.outer(150j * np.arange(-5, 7), 20 * np.r_[-40:40]))
+        reading = {}
+    else:
+        s, g = files.every_pair([0j], 3.0 * np.arange(-299.5, 400))
+        reading = {"positions": "channels", "dx": 3} if kind == "spacing" else {}
+    length = 250 if kind == "cross-spread" else 600  # The slowest wave must not wrap round.
+    clean, noisy = shots_beside(g - s, np.random.default_rng(0), length)
+    noisy[7, 100], noisy[11], clean[11] = np.nan, 0, 0
+    return files.survey(folder / "a.sgy", noisy, s, g), reading, clean
+
+
+@pytest.mark.parametrize("kind", ["line", "spacing", "lines", "cross-spread"])
+def test_ground_roll_goes_as_well_in_blocks_and_every_block_finds_the_same(
+    kind, tmp_path, monkeypatch
+):
+    (path, reading, clean), found, scores = land_shots(kind, tmp_path), [], []
+    monkeypatch.setattr(analysis, "Found", lambda *facts: found.append(facts) or Found(*facts))
+    for memory, threads in ((1024, 2), (16, 2), (16, 1)):
+        recipe = Recipe([GroundRoll()], Reading(memory=memory, **reading))
+        warnings = export(recipe, path, tmp_path / "b.npy", overwrite=True, threads=threads)
+        assert (long_gathers.IN_BLOCKS in warnings) == (memory == 16)
+        scores.append(snr(clean, np.load(tmp_path / "b.npy")))
+    assert scores[2] == scores[1] > max(scores[0] - 1.5, 9)
+    whole, *blocks = ((top, cone, source) for top, cone, _, source in found)
+    assert len(blocks) > 2 and len(set(blocks)) == 1
+    assert blocks[0] == pytest.approx(whole, rel=0.05)
+
+
+def test_a_chain_that_can_be_cut_neither_way_says_how_much_memory(tmp_path):
     np.save(path := tmp_path / "a.npy", np.ones((100, 50_000), "f4"))
-    with pytest.raises(PiesliceError, match=r"whole.*need \d+ MB.*--memory"):
-        export(Recipe([GroundRoll()], SMALL), path, tmp_path / "b.npy")
+    with pytest.raises(PiesliceError, match=r"need at least \d+ MB.*--memory"):
+        export(Recipe([CommonMode(), GroundRoll()], SMALL), path, tmp_path / "b.npy")
 
 
 @pytest.mark.parametrize("covered", [0.2, 0.7])

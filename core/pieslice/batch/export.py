@@ -176,8 +176,7 @@ def _outcomes(
         return
     abreast = 1
     if survey.kind == "gathers" and len(tasks) > 1:
-        largest = int(survey.index.sizes.max()) * survey.source.length
-        abreast = max(1, min(work.threads, long_gathers.room(job.reader, job.filters) // largest))
+        abreast = long_gathers.abreast(survey, job.filters, work.threads)
     if abreast == 1:  # One at a time, to keep the budget, with the threads inside each.
         for number, task in enumerate(tasks):
             work.check()

@@ -6,6 +6,7 @@ A line is cut in time, and along itself if need be; a cross-spread is cut along 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -13,12 +14,15 @@ import numpy as np
 from pieslice.batch.blocks import cheapest_cut, even_cuts
 from pieslice.filters import chain
 from pieslice.filters.base import WHOLE, Appetite, Filter
+from pieslice.filters.shots.glance import surveyed
 from pieslice.formats.columns import Columns
 from pieslice.geometry.reader import Reader
+from pieslice.geometry.survey import Survey
 from pieslice.model.arrays import Array
 from pieslice.model.data import Gather
 from pieslice.model.errors import PiesliceError
-from pieslice.model.spread import Placement
+from pieslice.model.spread import Placement, Spread
+from pieslice.model.work import Work
 
 IN_BLOCKS = (
     "A gather is past the memory budget, so it was filtered in overlapping blocks. That differs "
@@ -35,33 +39,32 @@ def appetite(reader: Reader, filters: Sequence[Filter]) -> Appetite:
     """That of a whole chain, with reading and writing."""
     each = [step._in_gather(reader.dt) for step in chain.active(filters)]
     copies = _HELD + (len(each) > 1) + max((one.copies for one in each), default=0)
-    reaches = [one.reach for one in each if one.reach]
-    traces, samples = (sum(reach[axis] for reach in reaches) for axis in (0, 1))
-    return Appetite(copies, (traces, samples) if len(reaches) == len(each) else None)
+    traces, samples = (sum(one.reach[axis] for one in each) for axis in (0, 1))
+    return Appetite(copies, (traces, samples), max((one.of_line for one in each), default=0))
 
 
-def room(reader: Reader, filters: Sequence[Filter]) -> int:
-    """The most samples that can be filtered at once."""
-    return int(reader.reading.memory * 2**20 / 4 / appetite(reader, filters).copies)
+def room(reader: Reader, filters: Sequence[Filter], placed: Placement | None = None) -> int:
+    """The most samples that can be filtered at once: on one line, or on those of `placed`."""
+    needs, share = appetite(reader, filters), 1.0
+    if placed and placed.line is not None:
+        share = np.unique(placed.line, return_counts=True)[1].max() / len(placed.line)
+    return int(reader.reading.memory * 2**20 / 4 / (needs.copies + share * needs.of_line))
 
 
-def needs_blocks(reader: Reader, filters: Sequence[Filter], traces: int) -> bool:
-    """Whether a gather of so many traces is cut. One that cannot be, nor be held, is refused."""
-    size, budget = traces * reader.source.length, reader.reading.memory
-    if size <= room(reader, filters):
-        return False
-    needs = appetite(reader, filters)
-    if needs.reach is None and 4 * size > budget * 2**20:
-        raise PiesliceError(
-            f"These filters take a gather whole, and need {megabytes(reader, filters, traces)} MB "
-            f"for this one. They may use {budget} MB: allow more (--memory)."
-        )
-    return needs.reach is not None
+def abreast(survey: Survey, filters: Sequence[Filter], threads: int) -> int:
+    """How many of a survey's gathers can be filtered side by side."""
+    reader, index = survey.reader, survey.index
+    n = int(index.sizes.argmax())
+    size, placed = int(index.sizes[n]) * reader.source.length, None
+    if room(reader, filters) < threads * size:
+        placed = _placed(reader, index.traces(n), int(index.numbers[n]))[0]
+    return max(1, min(threads, room(reader, filters, placed) // size))
 
 
-def megabytes(reader: Reader, filters: Sequence[Filter], traces: int) -> int:
-    """What it takes to filter a gather of so many traces whole."""
-    return math.ceil(4 * traces * reader.source.length * appetite(reader, filters).copies / 2**20)
+def _placed(reader: Reader, traces: Array, number: int) -> tuple[Placement, Array]:
+    """A gather's placement, and its live traces by their headers. Few samples are read."""
+    gather, stored = reader.gather(traces, number, slice(max(1, _GLIMPSE // len(traces))))
+    return gather._placement, reader.live(stored)
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +80,8 @@ class Cutting:
     """Among the record's samples."""
     placement: Placement
     """The whole gather's."""
+    sample: Array | None
+    """The places of some traces that stand for the whole gather, if it has a line."""
 
     @property
     def inner(self) -> slice:
@@ -85,11 +90,24 @@ class Cutting:
 
     def read(self, reader: Reader, traces: Array, number: int) -> tuple[Gather, Columns]:
         """The block, of the gather that has these `traces`."""
-        samples, stored = reader.read(traces[self.rows], self.times)
+        gather, stored = self._read(reader, traces, number, self.rows)
+        if self.sample is not None:
+            flat = replace(self, placement=replace(self.placement, lattice=None))
+            gather._sample = partial(flat._stand_in, reader, traces, number, self.sample)
+        return gather, stored
+
+    def _stand_in(self, reader: Reader, traces: Array, number: int, rows: Array) -> Gather | None:
+        gather = chain.prepared(self._read(reader, traces, number, rows)[0], "fix", Work())
+        return gather if gather._spread.panels else None
+
+    def _read(
+        self, reader: Reader, traces: Array, number: int, rows: Array
+    ) -> tuple[Gather, Columns]:
+        samples, stored = reader.read(traces[rows], self.times)
         live, lag = reader.live(stored), self.times.start * reader.dt
         t0 = stored["delrt"][live if live.any() else 0].min() / 1000 + lag
         gather = Gather(samples, dt=reader.dt, t0=t0, live=live, number=number)
-        placed = self.placement.take(self.rows, gather.live)
+        placed = self.placement.take(rows, gather.live)
         gather._placement = replace(
             placed, start=None if placed.start is None else placed.start + lag
         )
@@ -99,10 +117,16 @@ class Cutting:
 def cuttings(
     reader: Reader, filters: Sequence[Filter], traces: Array, number: int
 ) -> list[Cutting]:
-    """Blocks whose cores cover a gather once."""
-    length, most = reader.source.length, room(reader, filters)
-    reach = appetite(reader, filters).reach or (WHOLE, WHOLE)
-    placed = reader.gather(traces, number, slice(max(1, _GLIMPSE // len(traces))))[0]._placement
+    """Blocks whose cores cover a gather once; none if it fits whole."""
+    length, reach = reader.source.length, appetite(reader, filters).reach
+    if len(traces) * length <= room(reader, filters):
+        return []
+    placed, live = _placed(reader, traces, number)
+    if len(traces) * length <= (most := room(reader, filters, placed)):
+        return []
+    lines = Spread.fit(placed, live).lines
+    sample = np.sort(surveyed(lines, placed.distance)) if lines else None
+    cutting = partial(Cutting, placement=placed, sample=sample)
     if lattice := placed.lattice:
         shots, receivers = (
             np.rint((along - axis.start) / axis.step).astype(int).clip(0, axis.count - 1)
@@ -114,19 +138,19 @@ def cuttings(
             for core, box in _boxes(lattice.shape, (margin, margin), most // length, reader):
                 rows, kept = (_within(shots, b[0]) & _within(receivers, b[1]) for b in (box, core))
                 found.append(
-                    Cutting(np.flatnonzero(rows), whole, np.flatnonzero(kept[rows]), whole, placed)
+                    cutting(np.flatnonzero(rows), whole, np.flatnonzero(kept[rows]), whole)
                 )
-            return [cutting for cutting in found if len(cutting.kept)]
+            return [one for one in found if len(one.kept)]
     apart = placed.line is not None and reach[0] < WHOLE
     line, found = placed.line if apart and placed.line is not None else np.zeros(len(traces)), []
     for own in (np.flatnonzero(line == each) for each in np.unique(line)):
         own = own[np.argsort(placed.x[own], kind="stable")]
-        for core, box in _boxes((len(own), length), reach, most, reader):
+        for core, box in _boxes((len(own), length), reach, room(reader, filters), reader):
             rows = np.sort(own[box[0]])
             found.append(
-                Cutting(rows, box[1], np.searchsorted(rows, np.sort(own[core[0]])), core[1], placed)
+                cutting(rows, box[1], np.searchsorted(rows, np.sort(own[core[0]])), core[1])
             )
-    return sorted(found, key=lambda cutting: cutting.core.start)
+    return sorted(found, key=lambda one: one.core.start)
 
 
 def _within(values: Array, cut: slice) -> Array:

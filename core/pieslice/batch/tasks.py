@@ -88,16 +88,11 @@ class _Gathers:
     def do(self, job: Job, work: Work) -> Outcome:
         outcome, policy = Outcome(), job.reader.reading.bad_values
         for number, traces, places in self.members:
-            alone, count = Work(work.threads, work.stop), int(traces.lengths.sum())
-            if long_gathers.needs_blocks(job.reader, job.filters, count):
-                for task in _cut(job.reader, job.filters, number, traces, places):
+            if cuts := _cut(job.reader, job.filters, number, traces, places):
+                for task in cuts:
                     outcome.add(task.do(job, work))
                 continue
-            if count * job.reader.source.length > long_gathers.room(job.reader, job.filters):
-                needed = long_gathers.megabytes(job.reader, job.filters, count)
-                alone.warn(
-                    f"A gather was taken whole, and took about {needed} MB: more than --memory."
-                )
+            alone = Work(work.threads, work.stop)
             raw, columns = job.reader.gather(traces.traces(), number)
             before = chain.mended(raw, policy)
             after = chain.through(job.filters, before, alone)
@@ -209,12 +204,10 @@ def tasks_of(
     if plain:
         return [task for n in chosen for task in _unfiltered(chosen[n], per_task, places[n])]
     strays = _unfiltered(index.strays, per_task) if gathers is None else ()
-    if (
-        long_gathers.needs_blocks(survey.reader, filters, int(index.sizes[list(chosen)].max()))
-        and len(chosen) == 1
-    ):
+    if len(chosen) == 1:
         ((n, runs),) = chosen.items()  # Its blocks are shared out, as gathers otherwise are.
-        return [*_cut(survey.reader, filters, int(index.numbers[n]), runs, places[n]), *strays]
+        if cuts := _cut(survey.reader, filters, int(index.numbers[n]), runs, places[n]):
+            return [*cuts, *strays]
     batches, filled = [_Gathers([])], 0
     for n, runs in chosen.items():
         if filled >= per_task:

@@ -40,8 +40,10 @@ class Appetite:
 
     copies: float
     """As `Filter._copies`."""
-    reach: tuple[int, int] | None
-    """The traces and samples over which the input matters much. None if it cannot be cut."""
+    reach: tuple[int, int]
+    """The traces and samples over which the input matters much."""
+    of_line: float = 0
+    """Further copies, of the longest receiver line alone."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,7 +87,7 @@ class Filter(Settings):
 
     def _in_gather(self, dt: float) -> Appetite:
         """What it takes to filter a gather."""
-        return Appetite(self._copies(), None)
+        return Appetite(self._copies(), (WHOLE, WHOLE))
 
     def _files(self) -> tuple[str, ...]:
         """Files that the filter reads."""

@@ -3,6 +3,7 @@
 import copy
 import math
 import numbers
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any, Self
 
@@ -40,6 +41,9 @@ class Gather:
     >>> Gather(np.ones((48, 500)), dt=0.002, dx=5)
     Gather(48 traces × 500 samples, dt=0.002, dx=5.0)
     """
+
+    _sample: "Callable[[], Gather | None] | None" = None
+    """For a block of a gather: reads some traces that stand for the whole of it."""
 
     def __init__(
         self,

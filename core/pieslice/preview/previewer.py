@@ -6,7 +6,6 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from pieslice.batch.long_gathers import needs_blocks
 from pieslice.filters import chain, starts
 from pieslice.filters.base import Filter, about
 from pieslice.filters.face import Pictures, Scene
@@ -21,7 +20,7 @@ from pieslice.preview.parts import show_part, time_slice
 from pieslice.preview.request import Frame, Request, Shown
 from pieslice.preview.shown import show
 from pieslice.preview.slices import Blocks, slice_of
-from pieslice.preview.stretches import stretch_of
+from pieslice.preview.stretches import require_room, stretch_of
 
 _Value = TypeVar("_Value")
 
@@ -128,8 +127,8 @@ class Previewer:
     def _gather(self, request: Request, work: Work) -> Gather:
         def read(work: Work) -> Gather:
             survey, stretch = request.survey, stretch_of(request)
-            if not stretch:  # It refuses what is too large to take whole.
-                needs_blocks(survey.reader, request.filters, survey.index.sizes[request.view.index])
+            if not stretch:
+                require_room(survey.reader, survey.index.sizes[request.view.index])
             times = slice(stretch.first, stretch.stop) if stretch else slice(None)
             raw, policy = survey.gather(request.view.index, times), survey.reader.reading.bad_values
             work.warnings += raw._placement.warnings

@@ -5,12 +5,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from pieslice.batch.long_gathers import needs_blocks
 from pieslice.filters import chain
 from pieslice.filters.base import Filter
 from pieslice.geometry.survey import Survey
 from pieslice.model.work import Work
 from pieslice.preview import quality
+from pieslice.preview.stretches import require_room, too_long
 
 MOST_GATHERS = 2000
 """A longer line is sampled evenly. The strip has no more pixels than this."""
@@ -27,7 +27,8 @@ def in_turn(count: int) -> tuple[int, ...]:
 
 def removed_from(survey: Survey, index: int, filters: Sequence[Filter], work: Work) -> float:
     """What the preview of that gather gives as `Frame.removed`."""
-    large = needs_blocks(survey.reader, filters, survey.index.sizes[index])
+    if not (large := too_long(survey.reader, filters, survey.index.sizes[index])):
+        require_room(survey.reader, survey.index.sizes[index])
     gather = chain.prepared(
         (survey.glimpse if large else survey.gather)(index), survey.reader.reading.bad_values, work
     )

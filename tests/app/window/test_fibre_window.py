@@ -1,12 +1,14 @@
 """Arrays, and records that are shown a stretch at a time."""
 
 import numpy as np
+import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
 from driver import LEFT
-from pieslice import CommonMode, Reading, apply
-from waves import noise, snr
+from pieslice import CommonMode, GroundRoll, Reading, Recipe, apply
+from pieslice.stored.recipes import recipe_text
+from waves import aliased_shot, noise, snr
 
 
 def test_an_array_is_asked_about_and_its_stripes_are_noticed(start, here):
@@ -58,3 +60,18 @@ def test_a_slow_record_gets_a_fan_and_a_gain_to_suit(start, here):
     user = start(here / "a.npy", reading=Reading(dt_ms=1000, dx=10))
     fk = user.document.step
     assert fk.v1 < 12 < fk.v2 and fk.agc > 20 and user.frame.removed > 0.7
+
+
+@pytest.mark.parametrize("length", [750, 15_000])
+def test_a_filter_that_is_not_cut_in_time_is_previewed_whole_or_says_why_not(start, here, length):
+    data = aliased_shot(5.0 * np.arange(1, 301), np.random.default_rng(0))[1]
+    np.save(here / "a.npy", np.pad(data, ((0, 0), (0, length - 750))))
+    reading = Reading(dt_ms=4, dx=5, memory=16)
+    (here / "a.json").write_text(recipe_text(Recipe([GroundRoll()], reading)))
+    user = start(here / "a.npy", reading=reading)
+    user.drop(here / "a.json")
+    assert user.document.step == GroundRoll()
+    if length > 750:
+        assert "allow more (Memory, in Headers), or export" in user.banner
+    else:
+        assert np.array_equal(user.frame.output, apply(GroundRoll(), data, dt=0.004, dx=5).output)

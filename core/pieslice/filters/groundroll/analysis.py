@@ -15,13 +15,13 @@ from pieslice.filters.groundroll.separation import Separation
 from pieslice.filters.groundroll.windows import Line, windows_of
 from pieslice.filters.mutes import restore_mutes
 from pieslice.filters.shots.cone import WATER
-from pieslice.filters.shots.glance import SHORTEST_RECORD, glance_at
+from pieslice.filters.shots.glance import SHORTEST_RECORD, glance_at, sound_lines
 from pieslice.filters.shots.tiles import LENGTH, Clock, scaled, to_tiles, to_traces
 from pieslice.model.arrays import Array, cosine_ramp, row_chunks
 from pieslice.model.data import Gather
 from pieslice.model.work import Work
 
-_WINDOW = 44
+WINDOW = 44
 """Traces that are solved together. The time grows with the square of it, and the score hardly."""
 _NO_CONE = (
     "No ground roll was found, so the gather passes unfiltered. "
@@ -90,21 +90,23 @@ def analyse(
     if gather.samples.shape[1] < SHORTEST_RECORD:
         work.warn(f"Traces of fewer than {SHORTEST_RECORD} samples pass unfiltered.")
         return None
-    placed, glance = gather._placement, glance_at(gather, top)
-    evidence, clock, rows, scale = glance.evidence, glance.evidence.clock, glance.rows, glance.scale
-    source, distance = 0.0, placed.distance
-    if distance is None:
-        source = evidence.source(placed.x[rows])
-        distance = np.abs(placed.x - source)
-    if not (cone := cone or evidence.velocity(distance[rows])):
+    # Every block of a gather looks at the same traces, and so finds the same cone and band.
+    seen = (gather._sample and gather._sample()) or gather
+    glance = glance_at(seen, top)
+    evidence, clock, scale = glance.evidence, glance.evidence.clock, glance.scale
+    placed, source = gather._placement, 0.0
+    if placed.distance is None:
+        source = evidence.source(seen._placement.x[glance.rows])
+    distance, surveyed = _distance(gather, source), _distance(seen, source)[glance.rows]
+    if not (cone := cone or evidence.velocity(surveyed)):
         work.warn(_NO_CONE)
         return None
-    if not (band := find_band(evidence, distance[rows], cone, top)):
+    if not (band := find_band(evidence, surveyed, cone, top)):
         work.warn(_NO_BAND)
         return None
 
-    dx = gather._spread.dx
-    lines = [Line(rows, placed.x[rows] - source, distance[rows], dx) for rows in glance.lines]
+    dx, sound = gather._spread.dx, glance.lines if seen is gather else sound_lines(gather)
+    lines = [Line(rows, placed.x[rows] - source, distance[rows], dx) for rows in sound]
     if placed.lattice:
         lines = both_ways(lines, placed.lattice, placed.x)
 
@@ -130,12 +132,17 @@ def analyse(
     return Analysis(gather, found, clock, scale, curves, list(solved) if keep else solved)
 
 
+def _distance(gather: Gather, source: float) -> Array:
+    placed = gather._placement
+    return np.abs(placed.x - source) if placed.distance is None else placed.distance
+
+
 def _separated(
     line: Line, flat: Array, band: Band, clock: Clock, steepest: float, work: Work
 ) -> Separation:
     f = clock.frequencies[: band.clean.stop]
     # Two slownesses in the width of a beam.
-    count = int(np.clip(4 * steepest * f[-1] * line.dx * _WINDOW, 24, 160)) | 1
-    windows = windows_of(line, _WINDOW, f, np.linspace(-steepest, steepest, count))
+    count = int(np.clip(4 * steepest * f[-1] * line.dx * WINDOW, 24, 160)) | 1
+    windows = windows_of(line, WINDOW, f, np.linspace(-steepest, steepest, count))
     tiles = to_tiles(flat, slice(0, band.clean.stop))
     return Separation(tiles, band, f, windows, work)

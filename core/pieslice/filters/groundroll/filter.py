@@ -14,8 +14,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from pieslice.filters.base import About, Filter, spread_of
-from pieslice.filters.groundroll.analysis import Analysis, analyse
+from pieslice.filters.base import WHOLE, About, Appetite, Filter, spread_of
+from pieslice.filters.groundroll.analysis import WINDOW, Analysis, analyse
 from pieslice.model.arrays import Array
 from pieslice.model.data import Gather
 from pieslice.model.settings import setting
@@ -74,8 +74,8 @@ class GroundRoll(Filter):
             gather, self.noise_top, self.fastest_noise, self.slowest_reflection, work, keep=keep
         )
 
-    def _copies(self) -> float:
-        return 3
+    def _in_gather(self, dt: float) -> Appetite:
+        return Appetite(3, (WINDOW, WHOLE), of_line=24)
 
     def _on_gather(self, gather: Gather, work: Work) -> Array:
         analysis = self._analysed(gather, work, keep=False)

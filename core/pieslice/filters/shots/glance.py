@@ -1,5 +1,6 @@
 """A first look at a shot: some of its sound traces, as tiles on a clock that suits them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,13 +32,8 @@ class Glance:
 
 def glance_at(gather: Gather, top: float | None = None) -> Glance:
     """Look at a gather that has panels. `top` is that of the noise band, if it is known."""
-    lines = [_sound(gather.samples, rows) for rows in gather._spread.lines]
-    distance = gather._placement.distance
-    # Whole lines, since neighbours are compared; and the nearest, where the cone is plainest.
-    nearest = lines if distance is None else sorted(lines, key=lambda rows: distance[rows].min())
-    enough = np.searchsorted(np.cumsum([len(rows) for rows in nearest]), _SURVEYED) + 1
-    rows = np.concatenate(nearest[:enough])
-    rows = rows[:: -(-len(rows) // _SURVEYED)]
+    lines = sound_lines(gather)
+    rows = surveyed(lines, gather._placement.distance)
     some = gather.samples[rows]
     scale = float(safe_scale(np.median(np.abs(some).max(axis=1), keepdims=True)))
     some = scaled(some, scale)
@@ -47,6 +43,20 @@ def glance_at(gather: Gather, top: float | None = None) -> Glance:
         tile = max(min(max(tile, 4 / top), 16 / top, longest), 16 * gather.dt)
     clock = Clock.of(some.shape[1], gather.dt, gather.t0, tile)
     return Glance(lines, rows, scale, Evidence(clock.slowed(some), clock))
+
+
+def surveyed(lines: Sequence[Array], distance: Array | None) -> Array:
+    """The traces of these lines that are looked at."""
+    # Whole lines, since neighbours are compared; and the nearest, where the cone is plainest.
+    nearest = lines if distance is None else sorted(lines, key=lambda rows: distance[rows].min())
+    enough = np.searchsorted(np.cumsum([len(rows) for rows in nearest]), _SURVEYED) + 1
+    rows = np.concatenate(nearest[: int(enough)])
+    return rows[:: -(-len(rows) // _SURVEYED)]
+
+
+def sound_lines(gather: Gather) -> list[Array]:
+    """The sound traces of each receiver line, in order of position."""
+    return [_sound(gather.samples, rows) for rows in gather._spread.lines]
 
 
 def _sound(samples: Array, rows: Array) -> Array:
