@@ -67,6 +67,17 @@ def test_long_traces_keep_their_headers_and_bad_values_are_counted_once(code, tm
     assert np.array_equal(old[:, :240], new[:, :240])
 
 
+@pytest.mark.parametrize("step", [FAN, Enhance(fmax=60)], ids=type)
+def test_blocks_have_their_own_gathers_interval(step, tmp_path):
+    data, x = traffic(32, 30_000), 5 * np.arange(1, 33)
+    words = {"fldr": np.repeat([1, 2], 32), "dt": np.repeat([2000, 1000], 32)}
+    path = files.segy(tmp_path / "a.sgy", np.r_[data, data], offset=np.tile(x, 2), **words)
+    warnings = export(Recipe([step], Reading(memory=16)), path, tmp_path / "b.npy")
+    assert any("overlapping" in text for text in warnings)
+    for dt, blocks in zip((0.002, 0.001), np.split(np.load(tmp_path / "b.npy"), 2), strict=True):
+        assert snr(apply(step, Gather(data, dt=dt, x=x)).output, blocks + 1e-9) > 25
+
+
 def test_a_cross_spread_is_cut_along_both_lines(tmp_path):
     s, g = files.every_pair(10j * np.arange(-31.5, 32), 10.0 * np.arange(-47.5, 48))
     clean, noisy = shots_beside(g - s, np.random.default_rng(0), 250)

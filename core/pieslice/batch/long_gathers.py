@@ -103,11 +103,8 @@ class Cutting:
     def _read(
         self, reader: Reader, traces: Array, number: int, rows: Array
     ) -> tuple[Gather, Columns]:
-        samples, stored = reader.read(traces[rows], self.times)
-        live, lag = reader.live(stored), self.times.start * reader.dt
-        t0 = stored["delrt"][live if live.any() else 0].min() / 1000 + lag
-        gather = Gather(samples, dt=reader.dt, t0=t0, live=live, number=number)
-        placed = self.placement.take(rows, gather.live)
+        gather, stored = reader.unplaced(traces[rows], number, self.times)
+        placed, lag = self.placement.take(rows, gather.live), self.times.start * gather.dt
         gather._placement = replace(
             placed, start=None if placed.start is None else placed.start + lag
         )

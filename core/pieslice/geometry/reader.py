@@ -91,12 +91,9 @@ class Reader:
         limits.require(
             len(traces) * len(wanted), limits.SAMPLES_PER_GATHER, "samples in a gather", remedy
         )
-        samples, stored = self.read(traces, times)
-        columns = self._understood(stored)
+        gather, stored = self.unplaced(traces, number, times)
+        samples, columns = gather.samples, self._understood(stored)
         live = self.live(columns)
-        t0 = columns["delrt"][live if live.any() else 0].min() / 1000
-        dt = self._interval(columns["dt"][live], number) if self.own_intervals else self.dt
-        gather = Gather(samples, dt=dt, t0=t0 + wanted.start * dt, live=live, number=number)
         stated = self.source.dx and self.source.dx * self.metres
         if self.reading.gather_key == CROSS_SPREAD:
             # A trace that is silent for a while has its place all the same.
@@ -107,11 +104,20 @@ class Reader:
         else:
             gather._placement = place(columns, live, samples, self.reading, self.metres, stated)
         if (start := gather._placement.start) is not None:
-            gather._placement = replace(gather._placement, start=start + wanted.start * dt)
+            gather._placement = replace(gather._placement, start=start + wanted.start * gather.dt)
         if remark := _remark(gather):
             own = gather._placement
             gather._placement = replace(own, warnings=(*own.warnings, remark))
         return gather, stored
+
+    def unplaced(self, traces: Array, number: int, times: slice) -> tuple[Gather, Columns]:
+        """As `gather`, for a caller who knows where the traces are."""
+        samples, stored = self.read(traces, times)
+        columns = self._understood(stored)
+        live = self.live(columns)
+        dt = self._interval(columns["dt"][live], number) if self.own_intervals else self.dt
+        t0 = columns["delrt"][live if live.any() else 0].min() / 1000 + (times.start or 0) * dt
+        return Gather(samples, dt=dt, t0=t0, live=live, number=number), stored
 
     def _interval(self, stated: Array, number: int) -> float:
         """A gather's own. Junk in a stray header does not count."""
