@@ -138,11 +138,11 @@ def cuttings(
                     cutting(np.flatnonzero(rows), whole, np.flatnonzero(kept[rows]), whole)
                 )
             return [one for one in found if len(one.kept)]
-    apart = placed.line is not None and reach[0] < WHOLE
-    line, found = placed.line if apart and placed.line is not None else np.zeros(len(traces)), []
+    line = np.zeros(len(traces)) if placed.line is None or reach[0] >= WHOLE else placed.line
+    found, most = [], room(reader, filters)
     for own in (np.flatnonzero(line == each) for each in np.unique(line)):
         own = own[np.argsort(placed.x[own], kind="stable")]
-        for core, box in _boxes((len(own), length), reach, room(reader, filters), reader):
+        for core, box in _boxes((len(own), length), reach, most, reader):
             rows = np.sort(own[box[0]])
             found.append(
                 cutting(rows, box[1], np.searchsorted(rows, np.sort(own[core[0]])), core[1])

@@ -10,6 +10,7 @@ from pieslice.formats.source import ALL, Source
 from pieslice.model import limits
 from pieslice.model.arrays import Array
 from pieslice.model.errors import PiesliceError
+from pieslice.model.grids import tidy
 
 _TILE = 256
 _PIECE_SAMPLES = 2**21
@@ -75,4 +76,4 @@ def mean_step(values: Array) -> float | None:
     steps = np.diff(values.astype(float))
     if not (len(steps) and ((steps > 0).all() or (steps < 0).all())):
         return None
-    return float(f"{abs(steps.mean()):.9g}") if np.isfinite(steps).all() else None
+    return tidy(abs(steps.mean())) if np.isfinite(steps).all() else None

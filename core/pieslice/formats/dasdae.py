@@ -54,13 +54,10 @@ class DasdaeSink(Sink):
             first, own = source.sample(), source.segments[0]
             dims, start = first.dims, own.start
             attrs = type(first.attrs)(**first.attrs.model_dump())  # Or defaults go unwritten.
-            step = (
-                own.step
-                if self.dt == source.dt
-                else self.dt
-                if isinstance(own.step, float)
-                else step
-            )
+            if self.dt == source.dt:
+                step = own.step
+            elif isinstance(own.step, float):
+                step = self.dt
             along = {name: on for name, on in first.coords.dim_map.items() if "time" not in on}
             coords = {name: (on, first.get_coord(name)) for name, on in along.items()}
         across, length = dims[1 - dims.index("time")], source.length

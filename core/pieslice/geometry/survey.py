@@ -104,9 +104,8 @@ class Survey:
 
     def gather(self, index: int, times: slice = ALL) -> Gather:
         """Read one gather; `index` counts from 0."""
-        return self.reader.gather(self.index.traces(index), int(self.index.numbers[index]), times)[
-            0
-        ]
+        traces, number = self.index.traces(index), int(self.index.numbers[index])
+        return self.reader.gather(traces, number, times)[0]
 
 
 def source_for(given: Paths | Source, reading: Reading) -> Source:

@@ -7,6 +7,7 @@ import numpy as np
 
 from pieslice.model.arrays import Array
 from pieslice.model.errors import SettingError
+from pieslice.model.grids import tidy
 from pieslice.model.units import size_of
 
 _TIMES = ("time", "t", "twt")
@@ -71,7 +72,7 @@ class Labelled:
             raise SettingError(
                 "The times do not rise evenly. Resample, or cut the record at its gaps."
             )
-        return float(f"{steps.mean():.9g}")
+        return tidy(steps.mean())
 
     def positions(self, axis: int) -> Array | None:
         """Those along an axis other than time, in metres, if the array has them."""

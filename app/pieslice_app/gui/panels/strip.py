@@ -142,14 +142,9 @@ class Strip(QWidget):
         index, survey = self._under(event), self._subject[0]
         if event.buttons() & Qt.MouseButton.LeftButton:
             self._document.go_to(index)
-        share = self.shares.get(index)
-        told = (
-            ""
-            if share is None
-            else "cannot be filtered"
-            if math.isnan(share)
-            else f"{share:.1%} removed"
-        )
+        told = ""
+        if (share := self.shares.get(index)) is not None:
+            told = "cannot be filtered" if math.isnan(share) else f"{share:.1%} removed"
         self.pointed.emit(f"{noun(survey.index.key)} {index + 1}    {told}" if survey else "")
 
     def leaveEvent(self, event: QEvent) -> None:

@@ -38,7 +38,8 @@ class _Kept:
     is_sketch: bool = False
     shown: tuple[Window | None, Legible] | None = None
     draft: Draft | None = None
-    image: tuple[Window | None, VelocityImage] | None = None
+    image: tuple[Window | None, VelocityImage, float] | None = None
+    """With the level at which its colours end."""
 
 
 class FKFace(Face[FK]):
@@ -212,8 +213,10 @@ class FKFace(Face[FK]):
             if (weights := self._window(gather, scene)) is not None:
                 gather = gather._with(gather.samples * weights)
             band = spectrum.layout.down.start, spectrum.top
-            kept.image = scene.window, velocity.image_of(gather, cone, band, v, scene.work)
-        image = kept.image[1]
+            image = velocity.image_of(gather, cone, band, v, scene.work)
+            bright = max(round(float(np.quantile(image.amplitude, 0.9995)), 1), 0.3)
+            kept.image = scene.window, image, bright
+        _, image, bright = kept.image
         picked = (v for p in fk.polygons if p.axes == "f-v" for _, v in p.points)
         fastest = fk.v2 if fk.mode == "fan" else max(picked, default=0)
         return Plot(
@@ -226,7 +229,7 @@ class FKFace(Face[FK]):
             ),
             "level",
             "stack",
-            limits=(0, max(round(float(np.quantile(image.amplitude, 0.9995)), 1), 0.3)),
+            limits=(0, bright),
             role="velocity",
             nyquist_k=spectrum.nyquist_k,
             focus=(spectrum.focus[1], max(0.4 * image.v[-1], 1.1 * fastest)),
