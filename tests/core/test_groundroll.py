@@ -65,11 +65,11 @@ def test_tiles_add_up_to_the_traces():
 
 def test_flattening_puts_a_hyperbola_at_its_vertical_time_and_is_undone():
     t, x = 0.2 + DT * np.arange(750), np.linspace(0, 1500, 7)
-    moveout = Moveout(1 / (2000 + 500 * t), DT, 0.2)
+    moveout = Moveout.of(1 / (2000 + 500 * t), x, DT, 0.2)
     traces = np.exp(-(((t - np.hypot(2, x[:, None] / 3000)) / 0.03) ** 2)).astype("f4")
-    flat = moveout.apply(traces, x)
+    flat = moveout.apply(traces)
     assert np.allclose(t[flat.argmax(axis=1)], 2, atol=DT / 2)
-    assert snr(traces, moveout.undo(flat, x)) > 45
+    assert snr(traces, moveout.undo(flat)) > 45
 
 
 def test_semblance_is_one_along_the_true_hyperbola():

@@ -22,7 +22,7 @@ _BLOCKS, _SHORTEST_BLOCK = 16, 4
 _AGREEING = 0.75
 """The share of the blocks whose means must have one sign, which settles most traces at once."""
 _CONFIDENCE = 8.0
-"""Standard errors. Chance gives this on less than one trace in a million."""
+"""Standard errors. Of eight million traces of random noise, one reached this."""
 _NEGLIGIBLE = 1e-4
 """A bias below this share of the trace's peak harms nothing."""
 

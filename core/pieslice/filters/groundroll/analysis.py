@@ -9,7 +9,7 @@ from pieslice.filters.groundroll.band import PERIODS, Band, clean_spectrum, find
 from pieslice.filters.groundroll.blas import one_blas_thread
 from pieslice.filters.groundroll.directions import both_ways
 from pieslice.filters.groundroll.separation import Prior, Separation
-from pieslice.filters.groundroll.velocities import rough_moveout
+from pieslice.filters.groundroll.velocities import rough_slowness
 from pieslice.filters.groundroll.windows import ReceiverLine
 from pieslice.filters.moveout.nmo import Moveout
 from pieslice.filters.mutes import restore_mutes
@@ -77,8 +77,7 @@ class Analysis:
     found: Found
     clock: Clock
     scale: float
-    moveout: Moveout
-    lines: Iterable[tuple[ReceiverLine, Separation]]
+    lines: Iterable[tuple[ReceiverLine, Moveout, Separation]]
     """Unless it is kept, each is worked out as its noise is asked for, and only once."""
 
     @one_blas_thread()
@@ -90,12 +89,12 @@ class Analysis:
         gather, clock = self.gather, self.clock
         noise, lead = np.zeros_like(gather.samples), np.float32(_WAVELET_LEAD * LENGTH * clock.step)
         t = (gather.t0 + gather.dt * np.arange(clock.length)).astype(np.float32)
-        for line, separation in self.lines:
+        for line, moveout, separation in self.lines:
             flat = to_traces(separation.noise(max(strength, 1) ** 2, work), clock.count)
             edge = (line.distance / self.found.fastest_noise).astype(np.float32)[:, None]
             for rows in row_chunks(len(flat), clock.padded):
                 work.check()
-                part = clock.restore(self.moveout.undo(flat[rows], line.distance[rows]))
+                part = clock.restore(moveout.undo(flat, rows))
                 fade = cosine_ramp((t - edge[rows] + lead) / (lead + _FADE * edge[rows]))
                 part = part * fade * np.float32(self.scale * min(strength, 1))
                 restore_mutes(part, gather.samples[line.rows[rows]])
@@ -172,8 +171,8 @@ def analyse(
     if unproven := given and not find_front(shot.spectrogram, shot.distance):
         work.warn(_UNPROVEN)
     seen = Spectrogram(pilot, clock, band.clean.stop)
-    moveout = rough_moveout(seen, shot.distance, slowest or min(_P_OVER_RAYLEIGH * cone, WATER))
-    slowest = slowest or 1 / max(float(moveout.slowness[0]), 1 / _FASTEST_REFLECTION)
+    slowness = rough_slowness(seen, shot.distance, slowest or min(_P_OVER_RAYLEIGH * cone, WATER))
+    slowest = slowest or 1 / max(float(slowness[0]), 1 / _FASTEST_REFLECTION)
     breaks = seen.first_breaks(shot.distance)
     if cone > max(_NEAR_BREAKS * breaks.velocity, WATER):
         work.warn(_PAST_BREAKS.format(breaks.velocity))
@@ -184,16 +183,18 @@ def analyse(
     lines = _lines(gather, shot)
     middles = np.rint((clock.times - clock.t0) / clock.step).astype(int).clip(0, clock.count - 1)
 
-    def separated(number: int, line: ReceiverLine) -> tuple[ReceiverLine, Separation]:
+    def separated(number: int, line: ReceiverLine) -> tuple[ReceiverLine, Moveout, Separation]:
         traces = clock.resample(scaled(gather.samples[line.rows], pilot.scale))
-        tiles = to_tiles(moveout.apply(traces, line.distance), slice(0, band.clean.stop))
-        recorded = clock.t0 + clock.step * moveout.places(line.distance)[:, middles]
+        moveout = Moveout.of(slowness, line.distance, clock.step, clock.t0)
+        tiles = to_tiles(moveout.apply(traces), slice(0, band.clean.stop))
+        recorded = clock.t0 + clock.step * moveout.places[:, middles]
         time_over_edge = recorded * cone / (line.distance[:, None] + 1e-9)
-        return line, Separation(tiles, time_over_edge, line, prior, work.part(number, len(lines)))
+        own = work.part(number, len(lines))
+        return line, moveout, Separation(tiles, time_over_edge, line, prior, own)
 
     solved = map(separated, range(len(lines)), lines)
     found = Found(cone, noise.noise_top, slowest, shot.source)
-    return Analysis(gather, found, clock, pilot.scale, moveout, list(solved) if keep else solved)
+    return Analysis(gather, found, clock, pilot.scale, list(solved) if keep else solved)
 
 
 def _lines(gather: Gather, shot: _Shot) -> list[ReceiverLine]:

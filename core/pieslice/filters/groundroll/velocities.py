@@ -7,7 +7,6 @@ which dip and statics do not spoil, and v(τ) = v₀ · (1 + g τ) is fitted to 
 
 import numpy as np
 
-from pieslice.filters.moveout.nmo import Moveout
 from pieslice.filters.moveout.semblance import stack_power
 from pieslice.filters.shots.spectrogram import Spectrogram
 from pieslice.filters.shots.tiles import HOP, local_power, to_traces
@@ -27,8 +26,8 @@ _EVEN_ODDS = 0.2
 """Fits whose scores differ by this much, over the root of the number of tiles, are as good."""
 
 
-def rough_moveout(shot: Spectrogram, distance: Array, slowest: float) -> Moveout:
-    """That along which the shot stacks best, with velocities from `slowest` m/s up."""
+def rough_slowness(shot: Spectrogram, distance: Array, slowest: float) -> Array:
+    """That at which the shot stacks best, at each sample. Velocities are from `slowest` m/s up."""
     clock, slownesses = shot.clock, _TRIALS / slowest
     whitened = np.zeros((*shot.tiles.shape[:2], len(clock.times)), np.complex64)
     whitened[_LOWEST_BIN:, :, shot.recorded] = (shot.tiles / np.sqrt(local_power(shot.tiles)))[
@@ -59,8 +58,4 @@ def rough_moveout(shot: Spectrogram, distance: Array, slowest: float) -> Moveout
     # The mean of all that chance could make the best: it does not jump from one to another.
     weights = np.exp((scores - np.max(scores)) / (_EVEN_ODDS * np.sqrt(len(starts))))
     mean = np.average(slowness(np.append(starts, clock.count), first, growth), 0, weights)
-    return Moveout(
-        np.interp(np.arange(clock.count), np.append(starts, clock.count), mean),
-        clock.step,
-        clock.t0,
-    )
+    return np.interp(np.arange(clock.count), np.append(starts, clock.count), mean)

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from pieslice.model.arrays import Array, row_chunks
+from pieslice.model.arrays import Array
 
 MOST_STRETCH = 1.7
 """dτ/dt. Where the hyperbolas would stretch a wavelet more, they are not followed."""
@@ -15,35 +15,32 @@ _TAPS, _FRACTIONS, _KAISER = 8, 256, 5
 
 @dataclass(frozen=True, eq=False)
 class Moveout:
-    """Stacking velocities, at each vertical time of traces that are `dt` apart from `t0`."""
+    """The moveout of some traces."""
 
-    slowness: Array
-    """Seconds per metre."""
-    dt: float
-    t0: float
+    places: Array
+    """For each sample of the flattened traces, its place in the recorded ones. They rise."""
 
-    def places(self, distance: Array) -> Array:
-        """For each sample of the flattened traces, its place in the recorded ones. They rise."""
-        samples = np.arange(len(self.slowness), dtype=np.float32)
-        t = np.maximum(self.t0 + self.dt * samples, 0)
-        across = distance.astype(np.float32)[:, None] * self.slowness.astype(np.float32)
-        shift = (np.sqrt(t * t + across * across) - t) / np.float32(self.dt)
+    @staticmethod
+    def of(slowness: Array, distance: Array, dt: float, t0: float) -> "Moveout":
+        """For a stacking `slowness`, in s/m, at each sample. Those are `dt` apart from `t0`."""
+        samples = np.arange(len(slowness), dtype=np.float32)
+        t = np.maximum(t0 + dt * samples, 0)
+        across = distance.astype(np.float32)[:, None] * slowness.astype(np.float32)
+        shift = (np.sqrt(t * t + across * across) - t) / np.float32(dt)
         least_rate = np.float32(1 / MOST_STRETCH)
         slack = shift + (1 - least_rate) * samples
-        return np.minimum.accumulate(slack[:, ::-1], axis=1)[:, ::-1] + least_rate * samples
+        held = np.minimum.accumulate(slack[:, ::-1], axis=1)[:, ::-1]
+        return Moveout(held + least_rate * samples)
 
-    def apply(self, traces: Array, distance: Array) -> Array:
-        """Traces with the moveout taken out."""
-        output = np.empty_like(traces)
-        for rows in row_chunks(*traces.shape):
-            output[rows] = _at(traces[rows], self.places(distance[rows]))
-        return output
+    def apply(self, traces: Array) -> Array:
+        """The traces with the moveout taken out."""
+        return _at(traces, self.places)
 
-    def undo(self, traces: Array, distance: Array) -> Array:
-        """The inverse of `apply`."""
-        samples, places = np.arange(len(self.slowness)), self.places(distance)
-        inverse = [np.interp(samples, row, samples, left=-_TAPS) for row in places]
-        return _at(traces, np.array(inverse))
+    def undo(self, traces: Array, rows: slice = slice(None)) -> Array:
+        """The inverse of `apply`, for some `rows`."""
+        samples = np.arange(self.places.shape[1])
+        inverse = [np.interp(samples, row, samples, left=-_TAPS) for row in self.places[rows]]
+        return _at(traces[rows], np.array(inverse))
 
 
 def _at(traces: Array, places: Array) -> Array:

@@ -34,10 +34,16 @@ class Spectrogram:
         greatest = self.power.max(axis=(0, 2), keepdims=True, initial=0)
         self.power += np.float32(_DYNAMIC_RANGE) * greatest + np.float32(1e-30)
         self.decibels = 10 * np.log10(self.power)
+        self._breaks: tuple[Array, FirstBreaks] | None = None
 
     def first_breaks(self, distance: Array) -> FirstBreaks:
-        """Those of traces at these distances from the source."""
-        return pick_first_breaks(self.traces, self._muted, distance, self.clock)
+        """Those of traces at these distances from the source. The last answer is kept."""
+        if not (self._breaks and self._breaks[0] is distance):
+            self._breaks = (
+                distance,
+                pick_first_breaks(self.traces, self._muted, distance, self.clock),
+            )
+        return self._breaks[1]
 
     def after(self, breaks: FirstBreaks) -> Array:
         """Whether each tile lies past the onset of its trace's first arrival."""
