@@ -120,6 +120,15 @@ def test_a_stretch_of_many_channels_has_the_filters_reach_for_its_margin(tmp_pat
     assert stretch.count == 512 and snr(whole[:, 8000:8512], shown) > 35
 
 
+@pytest.mark.parametrize(("top", "cramped"), [(200, False), (2, True)])
+def test_a_stretch_with_no_room_for_its_margin_says_so(top, cramped, tmp_path):
+    np.save(path := tmp_path / "a.npy", noise(100, 20_000))
+    survey = SeismicFile(path, Reading(dt_ms=2, dx=1, memory=16))._survey
+    request = Request(survey, View(start=8000), (FK(v1=100, v2=300, f1=0, f2=top),), 0)
+    frame = Previewer().frame(request, Work(), lambda _: None)
+    assert frame.input.stretch and (stretches.CRAMPED in frame.warnings) == cramped
+
+
 def test_a_gather_never_changes():
     gather = Gather(noise(24, 200), dt=0.002, dx=5)
     placed, spread, live = gather._placement, gather._spread, np.arange(24) % 2 == 0

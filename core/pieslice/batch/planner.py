@@ -63,6 +63,11 @@ def shrinking(reach: Margin) -> Iterator[Margin]:
             yield traces, samples
 
 
+def least_margin(reach: int) -> int:
+    """The last of `shrinking`, along one axis."""
+    return math.ceil(_SHARES[-1] * reach)
+
+
 def widest_margin(
     wanted: Span, shape: Sequence[int], margins: Iterable[Margin], core: float, budget: Budget
 ) -> tuple[Margin, int]:

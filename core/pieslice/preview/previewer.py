@@ -23,7 +23,7 @@ from pieslice.preview.parts import show_part, time_slice
 from pieslice.preview.request import Frame, Request, Shown
 from pieslice.preview.shown import show
 from pieslice.preview.slices import Blocks, slice_of
-from pieslice.preview.stretches import require_room, stretch_of
+from pieslice.preview.stretches import CRAMPED, require_room, stretch_of
 
 _Value = TypeVar("_Value")
 
@@ -155,6 +155,8 @@ class Previewer:
             survey, stretch = request.survey, stretch_of(request)
             if not stretch:
                 require_room(survey.reader, survey.index.sizes[request.view.index])
+            elif stretch.cramped:
+                work.warn(CRAMPED)
             times = slice(stretch.first, stretch.stop) if stretch else slice(None)
             raw, policy = survey.gather(request.view.index, times), survey.reader.reading.bad_values
             work.warnings += raw._placement.warnings

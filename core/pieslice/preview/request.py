@@ -105,6 +105,8 @@ class Stretch:
     count: int
     first: int
     stop: int
+    cramped: bool = False
+    """Whether memory leaves it less of a margin than any block of an export has."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,6 +12,10 @@ from pieslice.model.arrays import grown
 from pieslice.model.errors import PiesliceError
 from pieslice.preview.request import Request, Stretch
 
+CRAMPED = (
+    "There is too little memory to filter this stretch with its surroundings, so its first and "
+    "last times differ from an export. Allow more (--memory)."
+)
 _SCREENFUL = 2**21
 """Samples, on all channels."""
 _LONG = 4 * _SCREENFUL
@@ -69,7 +73,8 @@ def stretch_of(request: Request) -> Stretch | None:
     margin = min(_power_of_two(needs.reach[1]), max(most - count, count) // 2)
     start = min(request.view.start, length - count)
     (read,) = grown([slice(start, start + count)], [margin], [length])
-    return Stretch(start, count, read.start, read.stop)
+    cramped = margin < min(planner.least_margin(needs.reach[1]), length - count)
+    return Stretch(start, count, read.start, read.stop, cramped)
 
 
 def _power_of_two(value: float) -> int:
