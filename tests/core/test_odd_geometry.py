@@ -52,6 +52,30 @@ def test_components_are_filtered_apart(first, spaced, tmp_path):
     assert np.allclose(apply(FAN, gather).output[::3], TWIN, atol=1e-4)
 
 
+@pytest.mark.parametrize("doubtful", [[12], [13], [14], [12, 13, 14]])
+def test_a_doubt_about_any_component_is_told_once(doubtful, filtered):
+    code, split = np.repeat([12, 13, 14], 48), np.tile(X - 243, 3)
+    offset = np.where(np.isin(code, doubtful), np.abs(split), split)
+    filtered(np.tile(DATA, (3, 1)), offset=offset, trid=code, tracf=np.arange(144) + 1)
+    assert " ".join(filtered.warnings).count("Offsets have no sign") == 1
+
+
+@pytest.mark.parametrize(
+    ("bins", "typed", "dy", "guessed"),
+    [
+        (0, {"dx": 10}, 10, True),
+        (0, {"dx": 10, "dy": 30}, 30, False),
+        (0, {}, None, False),
+        (25, {"dx": 10}, 25, False),
+    ],
+)
+def test_a_guessed_distance_between_inlines_is_told(bins, typed, dy, guessed, tmp_path):
+    path = files.cube(tmp_path / "a.sgy", noise(5, 6, 20), dx=bins, dy=bins)
+    file = SeismicFile(path, Reading(**typed))
+    assert file.cube().dy == dy
+    assert any("between inlines" in warning for warning in file.warnings) == guessed
+
+
 def test_a_run_that_filters_nothing_says_so(filtered):
     assert np.array_equal(filtered(DATA, offset=X, trid=2), DATA)
     assert "Nothing was filtered" in filtered.warnings[-1]

@@ -66,6 +66,7 @@ def place(
     x, distance, line = np.zeros(len(live)), np.zeros(len(live)), np.zeros(len(live), int)
     placed = Placement(x, in_metres=False, origin="trace order")
     trace_envelopes = cache(lambda: envelopes(samples))
+    warnings: list[str] = []
     for part in parts:
         channel = columns["tracf"][part]
         if len(np.unique(channel)) == len(part):  # They start again on each streamer, or are empty.
@@ -76,10 +77,14 @@ def place(
         except _UndecidedError:
             placed = _OneComponent(_table(own), part, reading, metres, trace_envelopes).placed()
         x[part] = placed.x
+        warnings += placed.warnings
         distance[part] = np.nan if placed.distance is None else placed.distance
         line[part] = line.max() + 1 + (0 if placed.line is None else placed.line)
     source, receiver = stations(columns, metres)
-    starts = columns["delrt"] / 1000
+    starts, verdicts = columns["delrt"] / 1000, placed.verdicts
+    if uncoded:
+        verdicts += (uncoded.verdict,)
+        warnings.append(uncoded.verdict.doubt)
     placed = replace(
         placed,
         x=x,
@@ -89,13 +94,9 @@ def place(
         receiver=receiver,
         start=starts if len(rows) and np.ptp(starts[rows]) else None,
         component=component if len(parts) > 1 else None,
+        verdicts=verdicts,
+        warnings=tuple(dict.fromkeys(warnings)),
     )
-    if uncoded:
-        placed = replace(
-            placed,
-            verdicts=(*placed.verdicts, uncoded.verdict),
-            warnings=(*placed.warnings, uncoded.verdict.doubt),
-        )
     return _overridden(placed, columns, live, reading, dx)
 
 
@@ -246,16 +247,14 @@ class _OneComponent:
 
     def _candidate(self, way: str, placed: Placement, stated: float) -> Candidate[Placement]:
         order = _order(placed)
-        regular = min(
-            evenness(np.abs(np.diff(placed.x[order])), axes.STEP_FACTOR) / _EVEN_ENOUGH, 1
-        )
+        steps = np.abs(np.diff(placed.x[order]))
         return Candidate(
             placed,
             _NAMES[way],
             f"--positions {way}",
             stated=stated,
             says=_SAYS[way],
-            regular=regular,
+            regular=min(evenness(steps, axes.STEP_FACTOR) / _EVEN_ENOUGH, 1),
             plausible=is_spacing(_step(placed)),
             alike=lambda: likeness(self.trace_envelopes()[self.rows[order]]),
         )
@@ -314,10 +313,6 @@ def _tells_apart(values: Array) -> bool:
 
 
 def _step(placed: Placement) -> float:
-    own = (
-        placed.x
-        if placed.line is None
-        else placed.x[placed.line == np.bincount(placed.line).argmax()]
-    )
-    steps = np.diff(np.unique(own))
+    x, line = placed.x, placed.line
+    steps = np.diff(np.unique(x if line is None else x[line == np.bincount(line).argmax()]))
     return float(np.median(steps)) if len(steps) else 0.0

@@ -162,6 +162,11 @@ def survey_of(source: Source, reading: Reading, work: Work, *, start_only: bool 
         t0 = float(usable["delrt"][0]) / 1000
         reader = replace(reader, t0=t0, dx=dx, dy=reading.dy or dy or dx)
         warnings += _stack_warnings(usable, reader)
+        if dx and not (reading.dy or dy) and len(layout.inlines) > 1:
+            warnings.append(
+                f"The distance between inlines is unknown, and is taken as {dx:g} m, the spacing "
+                "along them. To change that: --dy."
+            )
     if source.interval_doubt and not (reading.dt_ms or reader.own_intervals):
         warnings.append(source.interval_doubt)
     return Survey(reader, kind, layout, count == source.count, tuple(warnings), tuple(verdicts))
