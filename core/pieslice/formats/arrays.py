@@ -17,6 +17,9 @@ _TILE = 256
 _PIECE_SAMPLES = 2**20
 _SPARSE = 1.5
 """Traces that span so many times their number are read a run at a time."""
+RIVAL_SHARE = 0.1
+"""An array of more than this share of the largest one's size could be the record too."""
+TRANSPOSE_UNUSED = "The file says that its traces come first, so --transpose is not used."
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -88,6 +91,14 @@ def require_samples(name: str, kind: np.dtype[np.generic], shape: tuple[int, ...
 def require_record(name: str, traces: int, remedy: str = "Cut it into fewer.") -> None:
     """Refuse a record of more traces than a gather may have, before any are listed."""
     limits.require(traces, limits.TRACES_PER_GATHER, f"traces in {name}", remedy)
+
+
+def order_doubt(count: int, length: int) -> str:
+    """The warning for an array that does not say which of its axes is time."""
+    return (
+        f"It is taken as {count} traces of {length} samples. "
+        "If the samples come first: --transpose."
+    )
 
 
 def placing(axis: Axis) -> tuple[Array | None, float | None, list[str]]:

@@ -21,9 +21,8 @@ def same_file(first: Path, second: Path) -> bool:
     try:
         return first.samefile(second)
     except OSError:
-        return os.path.normcase(os.path.realpath(first)) == os.path.normcase(
-            os.path.realpath(second)
-        )
+        one, other = (os.path.normcase(os.path.realpath(path)) for path in (first, second))
+        return one == other
 
 
 def check_targets(targets: Sequence[Path], inputs: Iterable[Path]) -> None:

@@ -73,6 +73,7 @@ SCALED = {
     "sctrh": ("delrt",),
 }
 """Each scalar, and the words that it scales."""
+LENGTHS = ("offset", *SCALED["scalco"], *SCALED["scalel"])
 SCALAR_OF = {name: scalar for scalar, names in SCALED.items() for name in names}
 _NAME_AT = {place.byte: name for name, place in WORDS.items()}
 

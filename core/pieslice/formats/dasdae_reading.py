@@ -53,7 +53,7 @@ def open_dasdae(path: Path) -> FibreRecord | None:
         records = [_record(path, group, format) for group in file.get("waveforms", {}).values()]
     if not records:
         raise PiesliceError(f"{path.name} holds no record. Check that it is the right file.")
-    return records[0] if len(records) == 1 else join_in_time(records)
+    return join_in_time(records)
 
 
 def _record(path: Path, group: Any, format: str) -> FibreRecord:

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from pieslice.formats import arrays
 from pieslice.formats.arrays import ArraySource, placing, require_record, require_samples
 from pieslice.formats.contents import Contents, Variable, contents_of
 from pieslice.formats.fibre import Segment, record_of
@@ -20,8 +21,6 @@ from pieslice.model.packing import text_of, unpacked
 from pieslice.model.stated import stated_steps
 
 CLASSIC = (b"CDF\x01", b"CDF\x02")
-_RIVAL_SHARE = 0.1
-"""Of the largest dataset's size: one this large may be the one that was meant."""
 _UNIX_TIMES = 1e8, 4e9
 """Seconds since 1970, from 1973 to 2096. No record is so long."""
 _FLAGS = {"s": ("interval", "--dt-ms", 1000, "ms"), "m": ("spacing", "--dx", 1, "m")}
@@ -63,7 +62,7 @@ def open_dataset(path: Path, hints: Hints, *, classic: bool) -> ArraySource:
         stated = time_among(axes)
         down = 1 - hints.transpose if stated is None else stated
         if hints.transpose and down:
-            warnings.append("The file says that its traces come first, so --transpose is not used.")
+            warnings.append(arrays.TRANSPOSE_UNUSED)
         count, length = shape[1 - down], shape[down]
         if stated is not None or hints.transpose or not _is_written(own):
             hint = " If its samples come first: --transpose." if stated is None and down else ""
@@ -73,18 +72,14 @@ def open_dataset(path: Path, hints: Hints, *, classic: bool) -> ArraySource:
         simple = _is_simple(own, axes[down])
         times = axes[down].times(integers_are_seconds=simple and _is_unix(axes[down]))
         _judge(path, axes[down].name, times, warnings)
-        x, dx, doubts = (
-            placing(axes[1 - down]) if axes[1 - down].role != "time" else (None, None, [])
-        )
+        channels = axes[1 - down]
+        x, dx, doubts = (None, None, []) if channels.role == "time" else placing(channels)
         warnings += doubts
         dt, dx = _settled(times.step, facts, "s", warnings), _settled(dx, facts, "m", warnings)
         if x is None and dx and count <= limits.TRACES_PER_GATHER:
-            x = dx * np.arange(1, count + 1)[:: -1 if axes[1 - down].positions()[1].falling else 1]
+            x = dx * np.arange(1, count + 1)[:: -1 if channels.positions()[1].falling else 1]
         if stated is None and dt and not hints.transpose:
-            warnings.append(
-                f"It is taken as {count} traces of {length} samples. If the samples come first: "
-                "--transpose."
-            )
+            warnings.append(arrays.order_doubt(count, length))
         lack = times.flaw or times.doubt
         lack = f"its time axis {lack}" if lack else f"{own.name} states none"
         netcdf = classic or "_NCProperties" in facts or "DIMENSION_LIST" in own.values.attrs
@@ -95,7 +90,7 @@ def open_dataset(path: Path, hints: Hints, *, classic: bool) -> ArraySource:
             netcdf=netcdf, warnings=tuple(warnings),
         )  # fmt: skip
         if simple and times.step:
-            return _as_record(source, times, axes[1 - down], contents)
+            return _as_record(source, times, channels, contents)
     return source
 
 
@@ -135,7 +130,9 @@ def _chosen(path: Path, contents: Contents, asked: str | None) -> tuple[Variable
         raise PiesliceError(
             f"{path.name} has no 2-D dataset {asked!r}. Choose from: {', '.join(ranked[:12])}."
         )
-    rivals = [other for other in ranked[1:6] if sizes[other] > _RIVAL_SHARE * sizes[ranked[0]]]
+    rivals = [
+        other for other in ranked[1:6] if sizes[other] > arrays.RIVAL_SHARE * sizes[ranked[0]]
+    ]
     doubt = (
         f"The dataset {ranked[0]} is read, and not {', '.join(rivals)}. To change that: --dataset."
     )

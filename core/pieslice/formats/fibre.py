@@ -80,6 +80,8 @@ def record_of(segment: Segment, format: str, warnings: Sequence[str] = ()) -> Fi
 
 def join_in_time(records: list[FibreRecord]) -> FibreRecord:
     """One record of those that follow each other, in whatever order they were given."""
+    if len(records) == 1:
+        return records[0]
     if len({np.asarray(record.segments[0].start).dtype.kind for record in records}) > 1:
         raise PiesliceError("Only some of these records have absolute times. Open them apart.")
     records = sorted(records, key=lambda record: record.segments[0].start)

@@ -165,10 +165,8 @@ class Headers(Columns):
         place = self.place_of(name)
         if not self.has(name):
             return
-        word, stored = (
-            self.column(place),
-            np.multiply(values, 1 / place.scale if place.scale else scale),
-        )
+        word = self.column(place)
+        stored = np.multiply(values, 1 / place.scale if place.scale else scale)
         if place.kind == IBM_WORD:
             stored = to_ibm(np.atleast_1d(stored))
         if word.dtype.kind != "f":

@@ -1,7 +1,7 @@
 """Settle the sample interval from the several places where a file may state it."""
 
 LARGEST_SIGNED = 32767
-_LARGEST_WORD = 65535
+LARGEST_WORD = 65535
 
 
 def settle(
@@ -15,7 +15,7 @@ def settle(
     stated = [value for value in (binary, trace) if value > 0]
     if 1e-6 <= exact <= 1e9:
         agrees = not stated or any(abs(exact - value) <= 1 for value in stated)
-        if agrees or (trust_exact and exact > _LARGEST_WORD):
+        if agrees or (trust_exact and exact > LARGEST_WORD):
             return exact / 1e6, ""
         if trust_exact:
             return exact / 1e6, _conflict(f"{stated[0]:g} µs and {exact:g} µs", exact)
@@ -41,5 +41,5 @@ def _conflict(both: str, used: float) -> str:
 def as_words(dt: float) -> tuple[int, float]:
     """An interval as the whole-number word, and as the exact word (0 where none is needed)."""
     micro = round(dt * 1e6, 9)
-    whole = round(micro) if micro <= _LARGEST_WORD else 0
+    whole = round(micro) if micro <= LARGEST_WORD else 0
     return whole, 0.0 if whole == micro else micro

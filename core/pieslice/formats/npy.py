@@ -12,12 +12,11 @@ import numpy as np
 from pieslice.formats.arrays import ArraySource, require_samples
 from pieslice.formats.columns import Table
 from pieslice.formats.files import fill, opened, size_of
-from pieslice.formats.source import ALL, Hints
+from pieslice.formats.source import ALL, STACKED, Hints
 from pieslice.model.arrays import Array, runs
 from pieslice.model.errors import PiesliceError
 
 MAGIC = b"\x93NUMPY"
-_STACKED = 4
 _LONGEST_HEADER = 10_012
 """numpy refuses a longer one, but only once it has read all that the file claims."""
 
@@ -113,7 +112,7 @@ def in_place(stored: Stored, shape: tuple[int, ...], facts: dict[str, Any]) -> A
 
 def cube_facts(shape: tuple[int, ...]) -> dict[str, Any]:
     """What sets a cube's source apart from a record's."""
-    return {"continuous": False, "sorting": _STACKED, "lines": (shape[0], shape[1])}
+    return {"continuous": False, "sorting": STACKED, "lines": (shape[0], shape[1])}
 
 
 def transposed_cube(path: Path) -> PiesliceError:

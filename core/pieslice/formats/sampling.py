@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pieslice.formats.arrays import placing, require_record
+from pieslice.formats.arrays import TRANSPOSE_UNUSED, order_doubt, placing, require_record
 from pieslice.formats.sheets import name_and_unit
 from pieslice.model.arrays import Array
 from pieslice.model.axes import Axis, Steps, across, delay_of
@@ -74,7 +74,7 @@ def sampling_of(
         )
         is_certain = True
         if transpose and not time_first:
-            warnings.append("The file says that its traces come first, so --transpose is not used.")
+            warnings.append(TRANSPOSE_UNUSED)
     count, length = shape[::-1] if time_first else shape[-2:]
     require_record(name, count)
 
@@ -86,10 +86,7 @@ def sampling_of(
             f"{misfits[0].name} has {misfits[0].size} values for {length} samples, and is not used."
         )
     if dt and not (is_certain or transpose):
-        warnings.append(
-            f"It is taken as {count} traces of {length} samples. If the samples come first: "
-            "--transpose."
-        )
+        warnings.append(order_doubt(count, length))
     ruler = across(Axis(""), [axis for axis in rulers if len(axis.stored) == count])
     x, dx = _spacing(ruler, stated_steps(numbers, "m"), warnings)
     t0 = delay_of(clocks[0][1].start) if clocks and _step(clocks[0][1]) else 0.0

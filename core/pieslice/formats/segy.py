@@ -54,7 +54,6 @@ class _Arrangement:
     """Headers turn up where this arrangement expects them."""
     marked: bool
     """They state a length or an interval, and so cannot be muted samples."""
-
     counted: bool
     """The binary header and the first trace's agree on its length."""
 
@@ -122,7 +121,7 @@ def _open_best(
         )
     stated = binary_word(head, order, "samples")
     warnings = cut_short(best.count, best.spare)
-    if stated != best.layout.samples <= 0xFFFF and stated:
+    if stated != best.layout.samples <= interval.LARGEST_WORD and stated:
         warnings += (
             f"The binary header states {stated} samples, but {best.layout.samples} fit the file.",
         )
@@ -201,16 +200,8 @@ def _arrangements(file: FileIO, head: bytes, order: str, code: int) -> Iterator[
                 if count and 0 <= tail <= limits.DOCUMENT_BYTES and room >= layout.size:
                     traces, spare = divmod(room, layout.size)
                     steady = _steady(file, layout, start, traces, spare)
-                    yield _Arrangement(
-                        layout,
-                        start,
-                        traces,
-                        spare,
-                        tail,
-                        steady,
-                        marked,
-                        own == count == word("samples"),
-                    )
+                    counted = own == count == word("samples")
+                    yield _Arrangement(layout, start, traces, spare, tail, steady, marked, counted)
 
 
 def _steady(file: FileIO, layout: RecordLayout, start: int, traces: int, spare: int) -> bool:
@@ -293,7 +284,8 @@ def _open_uneven(path: Path, file: FileIO, head: bytes, order: str, code: int) -
     shortest, longest = int(lengths.min()), int(lengths.max())
     fields = _described(path, file, replace(layout, samples=longest), edges[0], 1)
     padded = bytearray(fields["head"])
-    set_binary_words(padded, order, {"samples" if longest <= 0xFFFF else "long samples": longest})
+    word = "samples" if longest <= interval.LARGEST_WORD else "long samples"
+    set_binary_words(padded, order, {word: longest})
     fields["head"], warnings = bytes(padded), cut_short(len(shapes), size - edges[-1])
     if shortest < longest:
         warnings += (

@@ -38,7 +38,6 @@ ENDINGS = {
     ".h5": "DASDAE",
     ".hdf5": "DASDAE",
 }
-_LARGEST_WORD = 0xFFFF
 
 
 def format_of(target: Path) -> str:
@@ -151,9 +150,8 @@ def sink_for(target: Path, source: Source, count: int, dt: float | None, metres:
         head = io.BytesIO()
         shape = {"descr": "<f4", "fortran_order": False, "shape": (count, length)}
         np.lib.format.write_array_header_1_0(head, shape)
-        return Sink(
-            target, RecordLayout(length, dialect=Dialect("<", size=0)), count, head.getvalue()
-        )
+        bare = RecordLayout(length, dialect=Dialect("<", size=0))
+        return Sink(target, bare, count, head.getvalue())
     restated = dt is not None and (dt != source.dt or bool(source.interval_doubt))
     usual, feet = dt or source.dt or 0.0, in_feet(source, metres)
     whole, exact = interval.as_words(usual)
@@ -163,30 +161,23 @@ def sink_for(target: Path, source: Source, count: int, dt: float | None, metres:
     )
     words = {"dt": whole} if restated or (dt and not source.head) else {}
     if kind == "SU":
-        if length > _LARGEST_WORD:
+        if length > interval.LARGEST_WORD:
             raise PiesliceError(
-                f"SU holds at most {_LARGEST_WORD} samples in a trace, not {length}. "
+                f"SU holds at most {interval.LARGEST_WORD} samples in a trace, not {length}. "
                 "Write SEG-Y or .npy."
             )
         same = old and source.format == "SU"
         dialect = old.dialect if old and same else _su_dialect(source)
         d1 = 1000 * usual if source.in_depth else usual * bool(exact or (restated and same))
-        words, new = (
-            {"ns": length} | ({"dt": whole} if dt else {}),
-            RecordLayout(length, dialect=dialect),
-        )
+        words = {"ns": length} | ({"dt": whole} if dt else {})
+        new = RecordLayout(length, dialect=dialect)
         return replace(sink, layout=new, words=words, d1=d1 * dialect.su, alike=new == old)
     if not (old and source.head):
         made = new_head(f"CONVERTED FROM {source.format}\n{source.text}", length, usual)
         set_binary_words(made, ">", {"unit": 2 if feet else 1, "sorting": source.sorting})
-        words["ns"] = length if length <= _LARGEST_WORD else 0
-        return replace(
-            sink,
-            head=bytes(made),
-            own_head=True,
-            words=words,
-            spacing=(not source.continuous and source.dx) or 0.0,
-        )
+        words["ns"] = length if length <= interval.LARGEST_WORD else 0
+        spacing = 0.0 if source.continuous else source.dx or 0.0
+        return replace(sink, head=bytes(made), own_head=True, words=words, spacing=spacing)
     new, order = replace(old, code=samples.IEEE) if weighted else old, old.dialect.order
     changes: dict[str, float] = {"format": new.code}
     if words:
@@ -227,7 +218,7 @@ def new_head(text: str, length: int, dt: float) -> bytearray:
     head = bytearray(text_header(text) + bytes(FILE_HEADER - TEXT_HEADER))
     whole, exact = interval.as_words(dt)
     words: dict[str, float] = {
-        "interval": whole, "samples": length if length <= _LARGEST_WORD else 0,
+        "interval": whole, "samples": length if length <= interval.LARGEST_WORD else 0,
         "format": samples.IEEE, "unit": 1, "revision": 1, "fixed length": 1,
     }  # fmt: skip
     signed_interval = whole > interval.LARGEST_SIGNED  # Revision 1's words are all signed.

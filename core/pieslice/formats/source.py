@@ -15,6 +15,8 @@ from pieslice.model.arrays import Array
 from pieslice.model.evidence import Verdict
 
 ALL = slice(None)
+STACKED = 4
+"""The SEG-Y sorting code of a stack."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -102,7 +102,7 @@ class _Passcal(RecordFile):
         records = super().records(traces)
         records[:, D1.byte - 1 : TRACE_HEADER] = 0  # Its own words mean nothing to other formats.
         whole = interval.as_words(self.dt)[0] if self.dt else 0
-        length = self.length * (self.length <= 0xFFFF)
+        length = self.length * (self.length <= interval.LARGEST_WORD)
         Headers(records, self.layout.dialect).assign({"dt": whole, "ns": length})
         return records
 

@@ -2,12 +2,10 @@
 
 import numpy as np
 
-from pieslice.formats.columns import SCALED, TRACE_HEADER, WORDS, Columns, Table
+from pieslice.formats.columns import LENGTHS, SCALED, TRACE_HEADER, WORDS, Columns, Table
 from pieslice.formats.headers import D1, DEPTH, SU_DEPTH, Headers, special_words
 from pieslice.formats.su import BIN_MARK, BIN_WORDS
 from pieslice.model.arrays import Array
-
-LENGTHS = ("offset", *SCALED["scalco"], *SCALED["scalel"])
 
 
 def in_unit(table: Table, factor: float) -> Table:

@@ -10,15 +10,12 @@ from typing import Any
 import numpy as np
 
 from pieslice.formats import npy, sampling
-from pieslice.formats.arrays import ArraySource, require_record, require_samples
+from pieslice.formats.arrays import RIVAL_SHARE, ArraySource, require_record, require_samples
 from pieslice.formats.sheets import listed
 from pieslice.formats.source import Hints
 from pieslice.formats.whole import WholeArray, WholeCube, require_room, stamp_of
 from pieslice.model.arrays import Array
 from pieslice.model.errors import PiesliceError
-
-_RIVAL_SHARE = 0.1
-"""An array of more than this share of the largest one's size could be the record too."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +109,7 @@ def _chosen(
             f"Choose from: {listed([own.name for own in ranked])}."
         )
     largest, *others = ranked
-    if rivals := [own.name for own in others if own.size > _RIVAL_SHARE * largest.size]:
+    if rivals := [own.name for own in others if own.size > RIVAL_SHARE * largest.size]:
         return largest, [
             f"The array {largest.name} is read, and not {listed(rivals)}. "
             "To change that: --dataset."

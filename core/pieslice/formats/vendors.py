@@ -88,7 +88,7 @@ def open_vendors(path: Path, formats: tuple[str, ...]) -> FibreRecord | None:
                 f"{path.name} looks like {' '.join(known)}, but DASCore's reader of that fails on "
                 f"it ({error!s:.120}). To read its samples as a plain array, name them: --dataset."
             ) from error
-    return records[0] if len(records) == 1 else join_in_time(records)
+    return join_in_time(records)
 
 
 def _format_of(path: Path, formats: tuple[str, ...], dascore: Any) -> tuple[str, str] | None:

@@ -50,21 +50,17 @@ def key_values(columns: Columns, key: str) -> Array:
     """What each trace shares with the rest of its gather."""
     if key == "none":
         return np.ones(len(columns), np.int64)
+    if key == "bin":
+        return pair(columns["iline"], columns["xline"])
     if key in PAIRED_KEYS:
-        if key == "bin":
-            return pair(*(columns[name] for name in PAIRED_KEYS[key]))
         # Millimetres, since the scalar may change from trace to trace. Receivers may be in a well.
         x, y = (np.rint(1000 * columns[name]).astype(np.int64) for name in PAIRED_KEYS[key])
         z = np.rint(1000 * columns["gelev"]).astype(np.int64) * (key == "receiver")
         # A hash of the three: the multipliers are any large odd numbers.
         return (x * 0x1F3D5B79A1 + y) * 0x2545F491 + z
-    return (_stored(columns, key) if key in WORDS else columns.at(word_at(int(key)))).astype(
-        np.int64
-    )
-
-
-def _stored(columns: Columns, name: str) -> Array:
-    return columns.word(name) if name in SCALAR_OF else columns[name]
+    if key not in WORDS:
+        return columns.at(word_at(int(key))).astype(np.int64)
+    return (columns.word(key) if key in SCALAR_OF else columns[key]).astype(np.int64)
 
 
 def distinct_share(*columns: Array) -> float:
@@ -118,10 +114,8 @@ def choose_key(
                 alike=partial(_alike, read, rows) if read else None,
             )
         )
-    return judge("Gathers", candidates) or (
-        "none",
-        Verdict("Gathers", "one", "no word groups them"),
-    )
+    ungrouped = "none", Verdict("Gathers", "one", "no word groups them")
+    return judge("Gathers", candidates) or ungrouped
 
 
 def _alike(read: Callable[[Array], Array], rows: Array) -> float:

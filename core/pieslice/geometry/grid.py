@@ -65,9 +65,8 @@ class Grid:
         """Order the traces by the first of `words` that counts them, or else as they come."""
         for name, values in words.items():
             columns, numbers = _axis(values)
-            if len(numbers) <= _MOST_BINS_PER_TRACE * len(values) and len(np.unique(values)) == len(
-                values
-            ):
+            compact = len(numbers) <= _MOST_BINS_PER_TRACE * len(values)
+            if compact and len(np.unique(values)) == len(values):
                 traces = np.full((1, len(numbers)), -1, np.int64)
                 traces[0, columns] = np.arange(len(values))
                 return Grid(traces, np.ones(1, int), np.array(numbers), SECTION_WORDS[name])

@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 
 from pieslice.formats.columns import TRACE_HEADER, Columns, Place, word_at
+from pieslice.formats.source import STACKED
 from pieslice.geometry.gathers import NEARLY_ALL, choose_key, distinct_share, key_values
 from pieslice.geometry.maps import is_spacing
 from pieslice.geometry.profiles import is_profile, profile_key, usual_step
@@ -12,8 +13,6 @@ from pieslice.model.arrays import Array
 
 Kind = Literal["gathers", "section", "cube"]
 
-_STACKED = 4
-"""The SEG-Y sorting code of a stack."""
 _OTHER_PLACES = ((9, 21), (5, 21), (181, 185), (221, 21), (17, 21), (17, 25), (9, 13), (17, 13))
 """The bytes where other programs put the inline and crossline numbers."""
 _MOST = 0.5
@@ -36,20 +35,19 @@ def recognise(columns: Columns, sorting: int) -> Kind:
         return "section"
     if not standard and profile_key(columns):
         return "gathers"  # One for each channel, so that no filter mixes them.
-    if _has_offsets(columns, sorting, standard) or (sorting != _STACKED and _is_well(columns)):
+    if _has_offsets(columns, sorting, standard) or (sorting != STACKED and _is_well(columns)):
         return "gathers"
     if standard:
         return "cube"
     moving = _midpoints_move(columns)
     numbered = np.ptp(columns["tracf"]) > 0 and distinct_share(columns["fldr"]) < _MOST
-    if numbered and sorting != _STACKED and not moving:
+    if numbered and sorting != STACKED and not moving:
         return "gathers"  # Field records with no geometry: only their channels are numbered.
     if line_places(columns):
         return "cube"
     counted = any(distinct_share(columns[name]) > NEARLY_ALL for name in ("cdp", "iline", "xline"))
-    return (
-        "section" if len(columns) > 1 and (counted or moving or sorting == _STACKED) else "gathers"
-    )
+    stacked = counted or moving or sorting == STACKED
+    return "section" if len(columns) > 1 and stacked else "gathers"
 
 
 def standard_places(columns: Columns) -> tuple[Place, Place]:
@@ -82,12 +80,12 @@ def _has_offsets(columns: Columns, sorting: int, on_grid: bool) -> bool:
     source, receiver = columns.point("s"), columns.point("g")
     reach = receiver - source
     # A stack may keep its position in either pair of words alone.
-    paired = receiver.any() and (source.any() or (sorting != _STACKED and not on_grid))
+    paired = receiver.any() and (source.any() or (sorting != STACKED and not on_grid))
     offsets = [columns["offset"], *(np.round(reach, 3).T if paired else ())]
     if not any(np.ptp(column) for column in offsets):
         return False
     one_per_bin = on_grid or distinct_share(columns["cdp"]) == 1
-    if sorting == _STACKED and one_per_bin and _midpoints_move(columns):
+    if sorting == STACKED and one_per_bin and _midpoints_move(columns):
         return False
     gather = key_values(columns, choose_key(columns, sorting)[0])
     needed = _OWN_OFFSETS_IF_BINNED if one_per_bin else _OWN_OFFSETS

@@ -168,9 +168,8 @@ def _families(places: Array, directions: Array, step: float) -> Array:
         if len(left) >= FEWEST_TRACES:
             axis = dominant_axis(directions[left])
             own = np.abs(directions[left] @ axis) > _FAMILY_CONE
-            line[left[own]] = family * len(places) + _bands(
-                places[left[own]] @ normal_of(axis), step
-            )
+            across = places[left[own]] @ normal_of(axis)
+            line[left[own]] = family * len(places) + _bands(across, step)
             left = left[~own]
     return line
 

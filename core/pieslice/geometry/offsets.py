@@ -52,10 +52,10 @@ def reconciled(x: Array, by_offset: Placement, source_known: bool) -> tuple[Arra
         x = -x
     ours, theirs = spacing(np.sort(x)), spacing(np.sort(offsets))
     if abs(theirs / ours - 1) <= _SAME_SPACING:
+        if source_known or abs(correlation) < _SAME_LINE:
+            return x, []
         # With the source's words left empty, only the offsets know where it stood.
-        return (
-            x if source_known or abs(correlation) < _SAME_LINE else x + np.median(offsets - x)
-        ), []
+        return x + np.median(offsets - x), []
     if np.abs(np.abs(offsets) - np.abs(x)).max() <= max(OFFSET_ROUNDING, OFFSET_SHARE * np.ptp(x)):
         return x, []
     return x, [

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from pieslice.formats.columns import SCALED, Columns, Place
+from pieslice.formats.columns import LENGTHS, Columns, Place
 from pieslice.formats.source import ALL, Source
 from pieslice.geometry.codes import is_live
 from pieslice.geometry.crossing import place_crossing
@@ -82,7 +82,7 @@ class Reader:
         return table.laid_over(columns, channel, self.live(columns), self.metres)
 
     def _understood(self, columns: Columns) -> Columns:
-        tabled = ("offset", *SCALED["scalco"], *SCALED["scalel"]) if self.reading.geometry else ()
+        tabled = LENGTHS if self.reading.geometry else ()
         return columns.moving({name: at for name, at in self.moved.items() if name not in tabled})
 
     def gather(self, traces: Array, number: int, times: slice = ALL) -> tuple[Gather, Columns]:
@@ -108,9 +108,8 @@ class Reader:
         placed = placed.delayed(wanted.start * gather.dt)
         gather = gather._with(samples, placement=placed)
         if warning := _implausibility(gather):
-            gather = gather._with(
-                samples, placement=replace(placed, warnings=(*placed.warnings, warning))
-            )
+            placed = replace(placed, warnings=(*placed.warnings, warning))
+            gather = gather._with(samples, placement=placed)
         return gather, stored
 
     def unplaced(self, traces: Array, number: int, times: slice) -> tuple[Gather, Columns]:

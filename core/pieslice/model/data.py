@@ -139,10 +139,8 @@ class Cube:
         live: ArrayLike | None = None,
     ) -> None:
         if np.ndim(samples) == 2:
-            samples, live = (
-                np.asanyarray(samples)[None],
-                None if live is None else np.asarray(live)[None],
-            )
+            samples = np.asanyarray(samples)[None]
+            live = None if live is None else np.asarray(live)[None]
         self.samples = _samples(samples, "inlines × crosslines × samples")
         self.dt, self.t0 = _positive("dt", dt), float(t0)
         self.dx = None if dx is None else _positive("dx", dx)
