@@ -102,6 +102,25 @@ def test_a_protect_polygon_goes_round_the_filter(mute):
     assert_gain(kept(fk, -500), passes=False)
 
 
+@pytest.mark.parametrize(
+    "zone",
+    [
+        {},
+        {"polygons": [SQUARE]},
+        {"v1": 10, "v2": 20, "f1": 50},  # Past the spatial Nyquist.
+        {"v1": 5000, "v2": 9000, "f1": 300, "f2": 400},  # Past that in time.
+    ],
+)
+def test_mute_outside_keeps_a_protect_polygon_wherever_it_and_the_zone_lie(zone):
+    high = [(0.01, 130), (0.09, 130), (0.09, 240), (0.01, 240)]
+    fk = FK(**zone, mute="outside", protect=[high])
+    assert_gain(kept(fk, 3600, f=180), passes=True)
+    assert_gain(kept(fk, -3600, f=180), passes=False)
+    warnings = apply(fk, noise(20, 80), dt=DT, dx=5).warnings
+    assert ["fan lies wholly outside" in text for text in warnings] == [True] * ("v1" in zone)
+    assert "reaches" in apply(replace(fk, fmax=150), noise(20, 80), dt=DT, dx=5).warnings[0]
+
+
 @pytest.mark.parametrize("mute", ["inside", "outside"])
 @pytest.mark.parametrize("polygons", [[], [[(0.01, 10), (0.02, 20)]]])
 def test_an_empty_zone_returns_the_input(polygons, mute):

@@ -149,6 +149,14 @@ def test_stripes_go_and_a_flat_event_on_most_channels_stays(covered, scale):
     assert np.std(left[20]) < 0.05 and np.ptp(left[20, 950:1050]) < 0.8 and not left[9].any()
 
 
+@pytest.mark.parametrize("length", [2048, 2049, 2068, 2200, 2550])
+def test_a_flat_event_at_the_very_end_stays_whatever_the_length(length):
+    wanted = 0.2 * noise(128, length)
+    wanted[:90, -300:] += 5 * np.sin(0.4 * np.arange(300))
+    left = apply(CommonMode(), wanted + noise(length, seed=1), dt=DT).output - wanted
+    assert rms(left[:, -20:]) < 0.1
+
+
 def test_the_stripes_of_a_real_well_go(field_data):
     data = np.load(field_data / "fibre/forge_well.npy")
     result = apply(CommonMode(), data, dt=0.0005)

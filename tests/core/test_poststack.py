@@ -1,6 +1,7 @@
 """Short operators, 3-D f-k and the medians, against closed forms, scipy and the papers."""
 
 import itertools
+import re
 
 import numpy as np
 import pytest
@@ -101,6 +102,22 @@ def test_enhance_passes_its_box_and_boosts_a_band():
     assert np.allclose(plain[0, :2], 1, atol=0.03)
     assert max(np.abs(plain[1:]).max(), np.abs(plain[:, 2]).max()) < 0.05
     assert np.allclose(boosted[0, :2], [1, 2], atol=0.05)
+
+
+@pytest.mark.parametrize("dt", [0.0005, 0.001, 0.002, 0.004])
+@pytest.mark.parametrize("band", [(40, 80), (20, 50), (60, 70)])
+def test_a_boost_meets_its_band_or_names_the_length_that_does(dt, band):
+    boost, samples = {"boost_db": 6, "boost_f1": band[0], "boost_f2": band[1]}, 11
+    for warning in apply(Enhance(**boost), noise(8, 50), dt=dt).warnings:
+        samples = int(re.search(r"(\d+) \(--samples", warning)[1])
+    step = Enhance(**boost, samples=samples)
+    assert not apply(step, noise(8, 50), dt=dt).warnings
+    response = step._response(dt, np.zeros(1), np.array([0, np.mean(band)]))
+    assert np.allclose(20 * np.log10(response), [0, 6], atol=0.8)
+
+
+def test_a_boost_above_the_pass_band_gets_a_warning():
+    assert "Nothing" in apply(Enhance(fmax=30, boost_db=6), noise(8, 50), dt=DT).warnings[0]
 
 
 def test_enhance_sorts_a_cdp_gather_by_offset():
@@ -293,6 +310,17 @@ def test_smooth_takes_the_mean_of_the_calmest_window():
         assert output[i, j, t] == pytest.approx(
             min((w for w in windows if w.size == 18), key=np.var).mean(), abs=1e-6
         )
+
+
+@pytest.mark.parametrize(
+    ("shape", "every"), [((2, 9, 9), 1), ((9, 2, 9), 1), ((9, 9, 4), 1), ((9, 9, 9), 2)]
+)
+def test_smooth_says_so_where_no_window_fits(shape, every):
+    data, live = noise(*shape), np.zeros(shape[:2], bool)
+    live[::every] = True
+    result = apply(Smooth(samples=5), Cube(data, dt=DT, live=live))
+    assert np.array_equal(result.output, data) and "unsmoothed" in result.warnings[0]
+    assert not apply(Smooth(traces=1, samples=4), Cube(data, dt=DT, live=live)).warnings
 
 
 def test_smooth_keeps_an_edge_sharp():

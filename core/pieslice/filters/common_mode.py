@@ -86,12 +86,14 @@ def common_mode(samples: Array, window: int, work: Work) -> Array:
     bias = samples.mean(axis=1, keepdims=True, dtype=float)
     bias = ((bias - np.median(bias)) / scale).astype(np.float32)
     common, half = np.empty(length, np.float32), window // 2
-    step = half * max(_USUAL * 2, _CHUNK_POINTS // count // half)
+    usual, margin = 2 * half * _USUAL, 2 * half * _MARGIN
+    step = max(usual, _CHUNK_POINTS // count // half * half)
 
     def estimate(start: int) -> None:
-        lead = min(start, 2 * _MARGIN * half)
-        part = samples[:, start - lead : start + step + 2 * _MARGIN * half] / scale - bias
-        common[start : start + step] = _reweighted_mean(part, half)[lead : lead + step]
+        # A short last chunk reaches back, or an event that filled it would count as usual.
+        first = max(min(start, (length - usual) // half * half) - margin, 0)
+        part = samples[:, first : start + step + margin] / scale - bias
+        common[start : start + step] = _reweighted_mean(part, half)[start - first :][:step]
 
     work.run(estimate, range(0, length, step), report=True)
     return common * scale

@@ -12,6 +12,7 @@ from numpy import fft
 
 from pieslice.filters.fk.axes import CROSS_EXTENSION, Axes, padded_shape
 from pieslice.filters.fk.extend import extend, fill_holes
+from pieslice.filters.fk.standard import gridded
 from pieslice.filters.shots.tiles import power
 from pieslice.model.arrays import Array, as_slice
 from pieslice.model.grids import Panel
@@ -50,16 +51,11 @@ class CrossTransform:
     def spectrum(self, traces: Array, work: Work) -> Array:
         """Holes are predicted from their neighbours, and doubled traces are averaged."""
         (shots, receivers), cells = self._lattice.shape, self._lattice.cells
-        filled, starts, counts = np.unique(cells, return_index=True, return_counts=True)
-        if len(filled) < len(cells):
-            traces = np.add.reduceat(traces, starts) / counts[:, None].astype(np.float32)
         known = self._lattice.traces() >= 0
         planes = np.empty((traces.shape[1], *self.shape), np.complex64)
 
         def transform(chunk: slice) -> None:
-            part = traces[:, chunk]
-            own = np.zeros((shots, receivers, part.shape[1]), np.complex64)
-            own.reshape(-1, part.shape[1])[as_slice(filled)] = part
+            own = gridded(traces[:, chunk], cells, shots * receivers).reshape(shots, receivers, -1)
             fill_holes(own, known)
             wide = _extended(own.transpose(1, 0, 2), self.shape[1])
             grid = _extended(wide.transpose(1, 0, 2), self.shape[0])

@@ -72,9 +72,8 @@ class Draft:
         """A shorter transform gives every so many samples exactly, once the band is folded."""
         nt, times = self._transform.axes.nt, self.times
         f = np.array(band)
-        phase_shift = np.exp(2j * np.pi * f * times.start / nt) * np.where(
-            (f == 0) | (2 * f == nt), 0.5, 1
-        )
+        at_ends = (f == 0) | (2 * f == nt)
+        phase_shift = np.exp(2j * np.pi * f * times.start / nt) * np.where(at_ends, 0.5, 1)
         stride = math.gcd(times.step, nt // 2) if len(times) > 1 else nt // 2
         half = nt // stride // 2
         traces *= (phase_shift / math.sqrt(stride)).astype(np.complex64)

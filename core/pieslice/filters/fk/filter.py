@@ -185,15 +185,21 @@ class FK(LineFilter):
         }.items():
             object.__setattr__(self, name, value)
         if fmax_is_default:
-            object.__setattr__(self, "fmax", _DefaultFmax(min(max(self.fmax, self._top), 1e10)))
+            fmax = min(max(self.fmax, self._mask_top), _HERTZ["high"])
+            object.__setattr__(self, "fmax", _DefaultFmax(fmax))
         self._require_rising("fmin", "fmax")
 
     @property
     def _top(self) -> float:
         """The highest frequency in the zone, on any gather."""
         if self.mode == "polygon":
-            return max((f for p in self.polygons for _, f in charts.corners(p, "k-f")), default=0)
+            return _top_of(self.polygons)
         return max((fan.f2 for fan in self.fans), default=self.f2)
+
+    @property
+    def _mask_top(self) -> float:
+        """The highest that is transformed. Mute outside keeps the protect polygons too."""
+        return max(self._top, _top_of(self.protect) if self.mute == "outside" else 0)
 
     def _at(self, number: int) -> "FK":
         """These settings with v1 to f2 as they are on one gather."""
@@ -278,14 +284,16 @@ class FK(LineFilter):
             return gather.samples.copy()
         zones = [self._zone(gather.number, axes, way) for way in ways(gather)]
         zone, masks = zones[0], [self._mask(zone, gather, axes) for zone in zones]
-        mask = masks[0]
         self._warn_of_settings(zone, axes, work)
-        if not mask.band or not zone.outlines:
-            nothing_kept = zone.keep and (zone.outlines or self.mode == "fan")
-            output = np.zeros_like(gather.samples) if nothing_kept else gather.samples.copy()
-        else:
-            transform = kept or self._forward(gather, axes, mask.band, work)
+        if self.mode == "polygon" and not zone.outlines:
+            return gather.samples.copy()
+        if band := masks[0].band:
+            transform = kept or self._forward(gather, axes, band, work)
             output = transform.filtered(masks, work, keep=zone.keep)
+        else:
+            output = gather.samples.copy()
+            if zone.keep:
+                output[gather.live] = 0
         if len(self.region) >= 3:
             confine(output, gather, self.region, self.region_taper)
         return output
@@ -298,13 +306,13 @@ class FK(LineFilter):
                 f"An AGC of {self.agc:g} s spans under four samples, and distorts the traces. "
                 "Give a window of several periods (--agc), or none."
             )
-        if self.fmax < _CLAMPED * min(self._top, 0.5 / axes.dt):
+        if self.fmax < _CLAMPED * min(self._mask_top, 0.5 / axes.dt):
             work.warn(
-                f"The zone reaches {self._top:g} Hz, but Max frequency stops it at "
+                f"The zone reaches {self._mask_top:g} Hz, but Max frequency stops it at "
                 f"{self.fmax:g} Hz. To filter all of it, raise that (--fmax)."
             )
         if self.mode == "fan":
-            if not zone.outlines or not mask_of(zone, axes).band:
+            if not zone.band(zone.outlines, axes):
                 work.warn(f"The fan lies wholly outside the spectrum ({extent}).")
         elif not zone.outlines:
             work.warn("No polygon has three vertices yet, so the data passes unchanged.")
@@ -331,7 +339,8 @@ class FK(LineFilter):
                 _MARGIN_TRACES * dx / math.sqrt(min(speeds) * max(speeds)),
             )
         reach = _MARGIN_TRACES, min(math.ceil(((self.agc or 0) + seconds) / dt), WHOLE - 1)
-        return BlockNeeds(1 + _SPECTRA * top * 2 * dt, reach)
+        transformed = max(top, min(self._mask_top, self.fmax, 0.5 / dt))
+        return BlockNeeds(1 + _SPECTRA * transformed * 2 * dt, reach)
 
     def _corner_velocities(self) -> list[float]:
         """The apparent velocities of the zone's corners, on any gather."""
@@ -365,6 +374,10 @@ def way_of(gather: Gather) -> int:
     """The one of `ways` that all panels share, or else 0."""
     found = set(ways(gather))
     return found.pop() if len(found) == 1 else 0
+
+
+def _top_of(polygons: Sequence[Polygon]) -> float:
+    return max((f for polygon in polygons for _, f in charts.corners(polygon, "k-f")), default=0)
 
 
 def _closed(

@@ -31,6 +31,11 @@ class Zone:
     radial: bool = False
     """Whether the axis is radial: the sign of k means nothing, and nothing folds."""
 
+    def band(self, outlines: tuple[Outline, ...], axes: Axes) -> range:
+        """The frequencies between fmin and fmax that `outlines` span; none for no outlines."""
+        f = [f for points in outlines for _, f in points]
+        return axes.band(max(self.fmin, min(f)), min(self.fmax, max(f))) if f else range(0)
+
 
 @dataclass(frozen=True, eq=False)
 class Mask:
@@ -50,9 +55,7 @@ class Mask:
 @lru_cache(maxsize=6)
 def mask_of(zone: Zone, axes: Axes) -> Mask:
     """The zone's mask. It is remembered, since most gathers of a line share one."""
-    shapes = zone.outlines + (zone.protected if zone.keep else ())
-    frequencies = [f for points in shapes for _, f in points] or [0.0]
-    band = axes.band(max(zone.fmin, min(frequencies)), min(zone.fmax, max(frequencies)))
+    band = zone.band(zone.outlines + (zone.protected if zone.keep else ()), axes)
     mask = np.zeros((axes.nk, len(band)), np.float32)
     half = zone.outlines[: len(zone.outlines) // 2]
     symmetric = zone.outlines == half + tuple(map(mirrored, half))

@@ -35,9 +35,8 @@ class Sampling:
             taps = _kernel(points - 2 * panel.x[:, None])
             u = np.linspace(-_TAPS / 2, _TAPS / 2, 101)
             waves = np.cos(np.pi * np.outer(fft.fftfreq(nk), u))
-            self._deapodisation = (1 / np.trapezoid(_kernel(u) * waves, u)).astype(np.complex64)[
-                :, None
-            ]
+            kernel_spectrum = np.trapezoid(_kernel(u) * waves, u)
+            self._deapodisation = (1 / kernel_spectrum).astype(np.complex64)[:, None]
         where = np.repeat(np.arange(count), points.shape[1]), points.ravel() % size
         taps = taps * np.sqrt(size)  # What the orthonormal FFTs divide by.
         self._interpolation = csr_array((taps.ravel().astype(np.float32), where), (count, size))

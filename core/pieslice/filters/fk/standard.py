@@ -12,6 +12,16 @@ from pieslice.model.grids import Panel
 from pieslice.model.work import Work
 
 
+def gridded(traces: Array, slots: Array, size: int) -> Array:
+    """`size` rows of zeros, with `traces` at their sorted `slots`. Doubled traces are averaged."""
+    if not np.diff(slots).all():
+        slots, starts, counts = np.unique(slots, return_index=True, return_counts=True)
+        traces = np.add.reduceat(traces, starts) / counts[:, None]
+    grid = np.zeros((size, traces.shape[1]), np.complex64)
+    grid[as_slice(slots)] = traces
+    return grid
+
+
 @dataclass(frozen=True, eq=False)
 class StandardTransform:
     """Between one panel's traces × frequencies and wavenumbers × frequencies."""
@@ -20,14 +30,8 @@ class StandardTransform:
     nk: int
 
     def spectrum(self, traces: Array, work: Work) -> Array:
-        """The wavenumbers of `traces`. Gaps count as zero, and doubled traces are averaged."""
-        slots = self.panel.slots
-        grid: Array = np.zeros((self.nk, traces.shape[1]), np.complex64)
-        if np.diff(slots).all():
-            grid[as_slice(slots)] = traces
-        else:
-            filled, starts, counts = np.unique(slots, return_index=True, return_counts=True)
-            grid[filled] = np.add.reduceat(traces, starts) / counts[:, None]
+        """The wavenumbers of `traces`. Gaps count as zero."""
+        grid = gridded(traces, self.panel.slots, self.nk)
         extend(grid, self.panel.width)
         # The inverse FFT's sign puts an event whose time grows with x at positive k.
         return fft.ifft(grid, axis=0, out=grid)
@@ -44,10 +48,8 @@ class StandardTransform:
         stride = stride or math.gcd(self.nk, int(np.gcd.reduce(slots - slots[0])))
         picked, first = spectrum * weights, int(slots[0]) % stride
         if first:
-            phase_shift = np.exp(-2j * np.pi * first * np.arange(self.nk) / self.nk).astype(
-                np.complex64
-            )
-            picked *= phase_shift[:, None]
+            phase_shift = np.exp(-2j * np.pi * first * np.arange(self.nk) / self.nk)
+            picked *= phase_shift.astype(np.complex64)[:, None]
         picked, *folds = picked.reshape(stride, self.nk // stride, -1)
         for fold in folds:
             picked += fold

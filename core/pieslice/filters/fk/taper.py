@@ -48,7 +48,7 @@ def _depth(vertices: Array, levels: Array, along: Direction) -> Array:
     tolerance = 1e-6 * (np.abs(along.at).max() or 1.0)
     for pair in range(0, crossings.shape[1] - 1, 2):
         rows = as_slice(np.flatnonzero(np.isfinite(crossings[:, pair + 1])))
-        sides = crossings[rows, pair : pair + 2]
+        sides = crossed = crossings[rows, pair : pair + 2]
         if along.clip:
             sides = np.clip(sides, along.ends[0] - tolerance / 2, along.ends[1] + tolerance / 2)
         width = sides[:, 1] - sides[:, 0]
@@ -58,14 +58,10 @@ def _depth(vertices: Array, levels: Array, along: Direction) -> Array:
                 ramp, np.maximum(2 * along.share * np.abs(sides), tolerance) + along.length
             )
         on_end = np.abs(sides[..., None] - along.ends).min(axis=2) <= tolerance
-        sides = sides + np.where(on_end & (width[:, None] > tolerance), ramp + 2 * tolerance, 0) * (
-            -1,
-            1,
-        )
+        outward = np.where(on_end & (width[:, None] > tolerance), ramp + 2 * tolerance, 0)
+        sides = sides + outward * (-1, 1)
         # A point that lies on an end of the axis is in; one just past such a side is not.
-        outer = (crossings[rows, pair : pair + 2] + np.array([-tolerance, tolerance])).astype(
-            np.float32
-        )
+        outer = (crossed + np.array([-tolerance, tolerance])).astype(np.float32)
         low, high = sides.astype(np.float32).T[..., None]
         slopes = (1 / ramp).astype(np.float32)
         inward = (at - low) * slopes[:, :1]
@@ -83,13 +79,11 @@ def _crossings(vertices: Array, levels: Array) -> Array:
     # A level along the very top or bottom of the outline counts as just inside it.
     tolerance = 1e-6 * (highest - lowest)
     near = (levels >= lowest - tolerance) & (levels <= highest + tolerance)
-    level = np.where(near, np.clip(levels, lowest + tolerance, highest - tolerance), levels)[
-        :, None
-    ]
+    inside = np.clip(levels, lowest + tolerance, highest - tolerance)
+    level = np.where(near, inside, levels)[:, None]
     crossed = (start[:, 1] <= level) != (end[:, 1] <= level)
     rise = np.where(end[:, 1] == start[:, 1], 1, end[:, 1] - start[:, 1])
     with np.errstate(over="ignore", invalid="ignore"):
         place = start[:, 0] + (level - start[:, 1]) / rise * (end[:, 0] - start[:, 0])
-    return np.sort(np.where(crossed, place, np.inf), axis=1)[
-        :, : crossed.sum(axis=1).max(initial=0)
-    ]
+    most = crossed.sum(axis=1).max(initial=0)
+    return np.sort(np.where(crossed, place, np.inf), axis=1)[:, :most]

@@ -122,10 +122,10 @@ class Transform:
 
     def picked_at(self, index: int, own: Array, band: range, weights: Array) -> Array:
         """What `weights` pick out of a band, on some of a panel's traces."""
-        spectrum = self._spectra[index][
-            :, band.start - self.band.start : band.stop - self.band.start
-        ]
-        return self._panels[index].picked_at(spectrum, weights, own)
+        return self._panels[index].picked_at(self._in_band(index, band), weights, own)
+
+    def _in_band(self, index: int, band: range) -> Array:
+        return self._spectra[index][:, band.start - self.band.start : band.stop - self.band.start]
 
     def plane(self, column: int) -> Array:
         """A cross-spread's amplitudes at one frequency, ky × kx in FFT order."""
@@ -137,11 +137,10 @@ class Transform:
         output = np.empty_like(samples)
         untouched = np.ones(len(samples), bool)
         for index, (along, mask) in enumerate(zip(self._panels, masks, strict=True)):
-            columns = slice(mask.band.start - self.band.start, mask.band.stop - self.band.start)
             untouched[along.panel.rows] = False
             rows = as_slice(along.panel.rows)
             part = output[rows]
-            picked = along.picked(self._spectra[index][:, columns], mask.weights, work)
+            picked = along.picked(self._in_band(index, mask.band), mask.weights, work)
             self._to_time(index, picked, mask.band, part, work, keep=keep)
             if not isinstance(rows, slice):
                 output[rows] = part

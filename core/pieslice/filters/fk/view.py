@@ -71,8 +71,7 @@ class FKView(FilterView[FK]):
 
     @property
     def picks(self) -> Picks:
-        fk = self.step
-        return Picks(fk.polygons, fk.protect, fk.fans, fk.region, fk.mode)
+        return Picks(**{name: getattr(self.step, name) for name in _PICKED})
 
     def with_picks(self, picks: Picks) -> FK:
         return replace(self.step, **{name: getattr(picks, name) for name in _PICKED})
@@ -187,16 +186,12 @@ class FKView(FilterView[FK]):
         column = min(max(round(f / axes.df) - band.start, 0), len(band) - 1)
         left = gains(self.step, gather, axes, band)[1][: axes.nk // 2, column]
         turn = np.linspace(0, 2 * np.pi, 121)
-        unit = (
-            np.c_[np.cos(turn), np.sin(turn)]
-            / lattice.length_of(np.cos(turn), np.sin(turn))[:, None]
-        )
+        circle = np.c_[np.cos(turn), np.sin(turn)]
+        unit = circle / lattice.length_of(*circle.T)[:, None]
         rings = (np.flatnonzero(np.diff(left > 0.5)) + 0.5) * axes.dk
         values, lines = amplitude / (amplitude.max() or 1), tuple(Polyline(k * unit) for k in rings)
-        layout = Layout(kx, ky, upward=True)
-        return (
-            Plot(f"kx–ky at {f:.3g} Hz", values, layout, "decibels", role="slice", lines=lines),
-        )
+        title, layout = f"kx–ky at {f:.3g} Hz", Layout(kx, ky, upward=True)
+        return (Plot(title, values, layout, "decibels", role="slice", lines=lines),)
 
     def _window(self, gather: Gather, scene: Scene) -> Array | None:
         """The weight of each sample, where a window is chosen."""

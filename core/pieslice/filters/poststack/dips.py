@@ -73,35 +73,26 @@ def _smoothed(cube: Array, taps: tuple[Array, Array], work: Work) -> Array:
     return output
 
 
-def _gained(samples: Array, work: Work) -> Array:
-    from pieslice.filters.poststack import dip_kernels
-
-    output = np.empty_like(samples)
-    work.run(
-        lambda i: dip_kernels.agc(samples[i], _AGC, _CLIP, _padding(samples), output[i]),
-        range(len(samples)),
-    )
-    return output
-
-
 def _gradient(cube: Block, work: Work) -> Array:
-    """The gradient: across inlines, across crosslines, and in time.
+    """The gradient of u (see `Dips`): across inlines, across crosslines, and in time.
 
     The dips come in the other order: that along an inline, from the second of these, is first.
     """
     from pieslice.filters.poststack import dip_kernels
 
-    inlines = range(len(cube.samples))
-    smooth = _smoothed(_gained(cube.samples, work), _DENOISE, work)
+    samples, inlines = cube.samples, range(len(cube.samples))
+    u = np.empty_like(samples)
+    work.run(lambda i: dip_kernels.agc(samples[i], _AGC, _CLIP, _padding(u), u[i]), inlines)
+    u = _smoothed(u, _DENOISE, work)
     # Beside holes and edges the mean is over the traces that are there, and is trusted less.
     single = np.ones(1, np.float32)
     cover = _smoothed(cube.live[..., None].astype(np.float32), (_DENOISE[0], single), work)
-    smooth /= np.maximum(cover, np.float32(1e-3))
+    u /= np.maximum(cover, np.float32(1e-3))
     if len(inlines) == 1:
         cover /= _DENOISE[0].max()
     trust = np.square(cover[..., 0] ** 3) * cube.live
-    gradient = np.empty((3, *smooth.shape), np.float32)
-    work.run(lambda i: dip_kernels.gradients(smooth, trust, i, _padding(smooth), gradient), inlines)
+    gradient = np.empty((3, *u.shape), np.float32)
+    work.run(lambda i: dip_kernels.gradients(u, trust, i, _padding(u), gradient), inlines)
     return gradient
 
 

@@ -21,6 +21,8 @@ _KAISER_BETA = 3.0
 """A mild taper: ripple near −40 dB, with a transition that a few points can still make."""
 _SCATTERED = 0.15
 """The scatter of positions, in trace spacings, past which a long step need not be a gap."""
+_BOOST_PERIODS = 1.6
+"""Length × bandwidth from which that window gives the middle of a band nine tenths of its boost."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -140,15 +142,30 @@ class Enhance(ShortOperator):
         self._require_rising("boost_f1", "boost_f2")
 
     def _operator(self, dt: float) -> tuple[Array, Array]:
-        across, along = (
-            _low_pass(self.traces, 1 / self.wavelength),
-            _low_pass(self.samples, self.fmax * dt),
-        )
-        low, high = (
-            _low_pass(self.samples, min(f, self.fmax) * dt) for f in (self.boost_f1, self.boost_f2)
-        )
+        across = _low_pass(self.traces, 1 / self.wavelength)
+        cutoffs = self.fmax, self.boost_f1, self.boost_f2
+        along, low, high = (_low_pass(self.samples, min(f, self.fmax) * dt) for f in cutoffs)
         boost = (10 ** (self.boost_db / 20) - 1) * (high - low)
         return across / across.sum(), along / along.sum() + boost
+
+    def _on_gather(self, gather: Gather, work: Work) -> Array:
+        if self.boost_db:
+            self._warn_of_boost(gather.dt, work)
+        return super()._on_gather(gather, work)
+
+    def _warn_of_boost(self, dt: float, work: Work) -> None:
+        """An operator cannot single out a band that is narrower than one over its length."""
+        top = min(self.boost_f2, self.fmax, 0.5 / dt)
+        if top <= self.boost_f1:
+            work.warn(f"Nothing is boosted: the pass band ends at {top:g} Hz. Lower --boost-f1.")
+            return
+        needed = math.ceil(_BOOST_PERIODS / ((top - self.boost_f1) * dt)) | 1  # The next odd one.
+        if self.samples < needed:
+            work.warn(
+                f"At {1000 * dt:g} ms, an operator of {self.samples} samples spreads the boost "
+                f"past {self.boost_f1:g} to {top:g} Hz, and weakens it. "
+                f"Give it {needed} (--samples), or widen the band."
+            )
 
 
 @dataclass(frozen=True, kw_only=True)

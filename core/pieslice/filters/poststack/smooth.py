@@ -8,7 +8,7 @@ import numpy as np
 
 from pieslice.filters.base import About, Filter, Reach
 from pieslice.filters.mutes import MUTE_REACH, restore_cube_mutes
-from pieslice.model.arrays import Array
+from pieslice.model.arrays import Array, grown
 from pieslice.model.block import Block
 from pieslice.model.settings import setting
 from pieslice.model.work import Work
@@ -38,27 +38,28 @@ class Smooth(Filter):
     samples: int = setting(1, "Length", "Length of a window.", unit="samples", low=1, high=31)
 
     def _on_cube(self, cube: Block, work: Work) -> Array:
-        inlines, crosslines, length = cube.samples.shape
+        inlines, _, length = cube.samples.shape
         sizes = self.traces if inlines > 1 else 1, self.traces, self.samples
         output = cube.samples.copy()
         side = max(2 * self.traces, int((_SLAB_SAMPLES / length) ** 0.5))
+        rows, columns = (range(cut.start, cut.stop, side) for cut in cube.wanted[:2])
 
         def tile(corner: tuple[int, int]) -> None:
-            core = [
-                slice(at, min(at + side, n))
-                for at, n in zip(corner, (inlines, crosslines), strict=True)
-            ]
-            wide = tuple(
-                slice(max(0, c.start - self.traces + 1), c.stop + self.traces - 1) for c in core
-            )
+            i, j = corner
+            core = slice(i, min(i + side, rows.stop)), slice(j, min(j + side, columns.stop))
+            wide = grown(core, (self.traces - 1,) * 2, cube.live.shape)
             inner = tuple(
                 slice(c.start - w.start, c.stop - w.start) for c, w in zip(core, wide, strict=True)
             )
-            output[tuple(core)] = _least_variance_mean(cube.samples[wide], cube.live[wide], sizes)[
-                inner
-            ]
+            mean = _least_variance_mean(cube.samples[wide], cube.live[wide], sizes)[inner]
+            no_window = np.isnan(mean)
+            if no_window[cube.live[core]].any():
+                work.warn(
+                    "Traces that lie in no whole window of live traces pass unsmoothed. "
+                    "Make the window smaller (--traces, --samples)."
+                )
+            np.copyto(output[core], mean, where=~no_window)
 
-        rows, columns = (range(cut.start, cut.stop, side) for cut in cube.wanted[:2])
         work.run(tile, [(row, column) for row in rows for column in columns], report=True)
         restore_cube_mutes(output, cube)
         return output
@@ -69,9 +70,9 @@ class Smooth(Filter):
 
 
 def _least_variance_mean(samples: Array, live: Array, sizes: tuple[int, int, int]) -> Array:
-    """Only windows that are full of live traces compete. A sample with none stays as it is."""
+    """Only windows that are full of live traces compete. A sample with none is NaN."""
     if any(size > extent for size, extent in zip(sizes, samples.shape, strict=True)):
-        return samples
+        return np.full(samples.shape, np.nan)
     values = np.where(live[..., None], samples.astype(np.float64), np.nan)
     mean, squares = values, values * values
     for axis, size in enumerate(sizes):
@@ -87,7 +88,7 @@ def _least_variance_mean(samples: Array, live: Array, sizes: tuple[int, int, int
         for other_variance, other_mean in zip(variances[1:], means[1:], strict=True):
             mean = np.where(other_variance < variance, other_mean, mean)
             variance = np.minimum(variance, other_variance)
-    return np.where(np.isfinite(variance), mean, samples)
+    return np.where(np.isfinite(variance), mean, np.nan)
 
 
 def _shifts(array: Array, axis: int, size: int) -> list[Array]:

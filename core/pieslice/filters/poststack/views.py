@@ -139,13 +139,8 @@ def _contour(values: Array, level: float, layout: Layout) -> Array:
     there = np.roll(here, -1, axis=-1)
     i, j, side = np.nonzero((here > level) != (there > level))  # Two or four in each cell.
     share = (level - here[i, j, side]) / (there[i, j, side] - here[i, j, side])
-    points = (
-        np.stack([i, j], axis=1)
-        + places[side]
-        + share[:, None] * (places[(side + 1) % 4] - places[side])
-    )
-    points = points * (layout.across.step, layout.down.step) + (
-        layout.across.start,
-        layout.down.start,
-    )
+    start, end = places[side], places[(side + 1) % 4]
+    cells = np.stack([i, j], axis=1) + start + share[:, None] * (end - start)
+    across, down = layout.across, layout.down
+    points = cells * (across.step, down.step) + (across.start, down.start)
     return np.insert(points.reshape(-1, 2, 2), 2, np.nan, axis=1).reshape(-1, 2)

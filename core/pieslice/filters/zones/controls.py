@@ -1,7 +1,7 @@
 """Zones between control gathers change smoothly; beyond the first and the last they stay."""
 
 from bisect import bisect_left
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -24,27 +24,25 @@ def _between(controls: Sequence[int], number: int) -> tuple[int, int, float]:
     return before, after, (number - before) / (after - before) if after != before else 0.0
 
 
-def _linear(values: Mapping[int, float], number: int) -> float:
+def _linear(zones: Sequence[Fan | Cone], name: str, number: int) -> float:
+    """One value on gather `number`, linear between the zones that set it."""
+    values = {zone.gather: value for zone in zones if (value := getattr(zone, name)) is not None}
     before, after, share = _between(sorted(values), number)
     return (1 - share) * values[before] + share * values[after]
 
 
 def fan_at(fans: Sequence[Fan], number: int) -> Fan:
     """The fan on gather `number`, linear in each of its four limits."""
-    limits = {
-        name: _linear({fan.gather: getattr(fan, name) for fan in fans}, number)
-        for name in FAN_LIMITS
-    }
-    return Fan(**limits, gather=number)
+    return Fan(**{name: _linear(fans, name, number) for name in FAN_LIMITS}, gather=number)
 
 
 def cone_at(cones: Sequence[Cone], number: int) -> dict[str, float]:
     """The values on gather `number` that any of the cones set, each linear between those."""
-    found = {}
-    for name, (low, high) in CONE_LIMITS.items():
-        if values := {cone.gather: value for cone in cones if (value := getattr(cone, name))}:
-            found[name] = min(max(_linear(values, number), low), high)
-    return found
+    return {
+        name: min(max(_linear(cones, name, number), low), high)
+        for name, (low, high) in CONE_LIMITS.items()
+        if any(getattr(cone, name) for cone in cones)
+    }
 
 
 def polygons_at(polygons: Sequence[Polygon], number: int) -> tuple[Polygon, ...]:

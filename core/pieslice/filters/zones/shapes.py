@@ -28,11 +28,8 @@ def outline(points: Any, axes: str) -> Outline:
         array = np.empty(1)
     if array.shape == (0,):
         return ()
-    if (
-        array.shape[1:] != (2,)
-        or array.dtype.kind not in "fiu"
-        or not (abs(array) < _FARTHEST).all()
-    ):
+    pairs_of_numbers = array.shape[1:] == (2,) and array.dtype.kind in "fiu"
+    if not (pairs_of_numbers and (abs(array) < _FARTHEST).all()):
         raise SettingError(f"Vertices must be pairs of finite numbers, {axes}.")
     if len(array) > limits.VERTICES:
         raise SettingError(
@@ -48,11 +45,7 @@ def _is_number(value: Any) -> bool:
 def _gather_number(value: Any) -> int:
     if isinstance(value, float) and value.is_integer():
         value = int(value)
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, numbers.Integral)
-        or abs(int(value)) >= 2**63
-    ):
+    if not (_is_number(value) and isinstance(value, numbers.Integral) and abs(int(value)) < 2**63):
         raise SettingError(f"A gather's number must be a whole number, not {value!r:.40}.")
     return int(value)
 
