@@ -60,6 +60,16 @@ def test_a_doubt_about_any_component_is_told_once(doubtful, filtered):
     assert " ".join(filtered.warnings).count("Offsets have no sign") == 1
 
 
+@pytest.mark.parametrize("blank", [12, 13, 14])
+def test_counted_traces_never_pass_for_metres_beside_a_placed_component(blank, tmp_path):
+    code = np.repeat([12, 13, 14], 48)
+    words = {"offset": np.tile(X, 3) * (code != blank), "trid": code, "tracf": np.arange(144) + 1}
+    path = files.segy(tmp_path / "a.sgy", np.tile(DATA, (3, 1)), fldr=1, **words)
+    gather = SeismicFile(path).gather()
+    assert gather.x is None and "Only some components" in gather._placement.warnings[-1]
+    assert SeismicFile(path, Reading(dx=5)).gather().dx == 5
+
+
 @pytest.mark.parametrize(
     ("bins", "typed", "dy", "guessed"),
     [

@@ -51,6 +51,10 @@ _MOST_TRACES_PER_VALUE = 10
 """A word that more traces share, on average, is no position."""
 _FALSE_ORIGIN = 1e5
 """In the headers' unit. Far enough from zero that moved coordinates never look like degrees."""
+_PARTLY_PLACED = (
+    "Only some components have positions in the headers, so all are taken in channel order, evenly "
+    "spaced. Give the spacing (--dx), or a table of positions (--geometry)."
+)
 
 
 def place(
@@ -67,6 +71,7 @@ def place(
     placed = Placement(x, in_metres=False, origin="trace order")
     trace_envelopes = cache(lambda: envelopes(samples))
     warnings: list[str] = []
+    in_metres = set()
     for part in parts:
         channel = columns["tracf"][part]
         if len(np.unique(channel)) == len(part):  # They start again on each streamer, or are empty.
@@ -78,8 +83,12 @@ def place(
             placed = _OneComponent(_table(own), part, reading, metres, trace_envelopes).placed()
         x[part] = placed.x
         warnings += placed.warnings
+        in_metres.add(placed.in_metres)
         distance[part] = np.nan if placed.distance is None else placed.distance
         line[part] = line.max() + 1 + (0 if placed.line is None else placed.line)
+    if len(in_metres) > 1:  # Counts and metres make no common grid.
+        counted = place(columns, live, samples, replace(reading, positions="channels"), metres, dx)
+        return replace(counted, warnings=(*counted.warnings, _PARTLY_PLACED))
     source, receiver = stations(columns, metres)
     starts, verdicts = columns["delrt"] / 1000, placed.verdicts
     if uncoded:
