@@ -161,6 +161,7 @@ class Window(QMainWindow):
         document, picking, exporting = self.document, self.picking, self.exporting
         switches = (
             "flip",
+            "own_gain",
             "velocity",
             "leakage",
             "amplitudes",
@@ -194,6 +195,8 @@ class Window(QMainWindow):
             "suggest": picking.suggest,
             "rulers_to_fan": picking.rulers_to_fan,
             "fan_to_polygon": picking.fan_to_polygon,
+            "corners": picking.type_corners,
+            "edit_settings": self.viewing.edit_settings,
             "pin_fan": picking.pin,
             "clear": picking.clear,
             "clear_all": picking.clear_all,

@@ -60,6 +60,9 @@ class Picking(QObject):
             self.use("polygon")
         self._tools.polygon_tool.start_another()
 
+    def type_corners(self) -> None:
+        """Show the table of the polygons' corners."""
+
     # The fan
 
     def suggest(self) -> None:

@@ -40,6 +40,9 @@ class Viewing:
         self._workspace.redraw()
         self._context.preview.update()
 
+    def edit_settings(self) -> None:
+        """Put the cursor in the first setting."""
+
     def reset_layout(self) -> None:
         """Bring every pane back, at its usual size."""
         for part in PARTS:
