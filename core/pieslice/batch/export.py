@@ -2,7 +2,7 @@
 
 from collections.abc import Generator, Mapping, Sequence
 from contextlib import closing, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from pieslice.batch import blocks, long_gathers
@@ -84,6 +84,11 @@ class Exported:
     warnings: list[str]
     findings: list[str]
     """A sentence for each filter that found settings for itself."""
+    unfiltered: list[int] = field(default_factory=list)
+    """The places, from 0, of gathers with live traces that active filters left unchanged.
+
+    If there are any, the first warning says so.
+    """
 
 
 def export(
@@ -157,7 +162,30 @@ def export(
             "The cube is past the memory budget, so its spectrum was filtered in overlapping "
             "blocks. That differs slightly from filtering it whole (--memory)."
         )
-    return Exported([*survey.warnings, *warnings], findings(gathers, filters))
+    warnings, unfiltered = [*survey.warnings, *warnings], _unfiltered(job, done, gathers)
+    if unfiltered:
+        first = _unfiltered_warning(unfiltered, len(survey.index) > 1, warnings)
+        warnings = [first, *(warning for warning in warnings if warning != first)]
+    return Exported(warnings, findings(gathers, filters), unfiltered)
+
+
+def _unfiltered(job: Job, done: Sequence[Outcome], gathers: Mapping[int, Account]) -> list[int]:
+    if not chain.active(job.filters):
+        return []
+    same = {n for one in done for n in one.live} - {n for one in done for n in one.filtered}
+    return [place - 1 for place, account in gathers.items() if account.number in same]
+
+
+def _unfiltered_warning(places: Sequence[int], several: bool, told: Sequence[str]) -> str:
+    """One that is `told` already, if it says as much of just these gathers; or else a new one."""
+    where = f" ({named(place + 1 for place in places)})" if several else ""
+    own = (w for w in told if w.endswith(where) and ("unfiltered" in w or "unchanged" in w))
+    if warning := next(own, ""):
+        return warning
+    if not several and chain.NOTHING_FILTERED in told:
+        return chain.NOTHING_FILTERED
+    count = "One gather was" if len(places) == 1 else f"{len(places)} gathers were"
+    return f"{count} written unfiltered: the filters changed nothing there.{where}"
 
 
 def _sink(path: Path, survey: Survey, count: int, gathers: Sequence[int] | None) -> Sink:

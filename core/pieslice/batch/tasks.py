@@ -72,11 +72,24 @@ class Outcome:
     changed: bool = False
     accounts: list[Account] = field(default_factory=list)
     """Of its gathers, whose warnings and bad values are told there alone."""
+    live: set[int] = field(default_factory=set)
+    """The numbers of its gathers that have live traces."""
+    filtered: set[int] = field(default_factory=set)
+    """Of those, the ones that a filter changed."""
+
+    def weigh(self, number: int, before: Array, after: Array, live: Array) -> None:
+        """Note what the filters did to some traces of a gather."""
+        if live.any():
+            self.live.add(number)
+        if any(not np.array_equal(before[row], after[row]) for row in np.flatnonzero(live)):
+            self.filtered.add(number)
 
     def add(self, other: "Outcome") -> None:
         """Take in what a block of one of its gathers has to tell."""
         self.accounts += other.accounts
         self.changed |= other.changed
+        self.live |= other.live
+        self.filtered |= other.filtered
 
 
 class Task(Protocol):
@@ -105,6 +118,7 @@ class _Gathers:
             outcome.changed |= job.write(
                 places.traces(), columns, raw.samples, before.samples, after.samples
             )
+            outcome.weigh(number, before.samples, after.samples, before.live)
             outcome.accounts.append(
                 Account(
                     number,
@@ -142,7 +156,9 @@ class _Cut:
         removed = removal(*arrays[1:], before.live[cut.kept]) if job.weighs else Removal()
         warnings = told + alone.warnings
         account = Account(self.number, warnings, alone.found, removed, bad)
-        return Outcome(changed=changed, accounts=[account])
+        outcome = Outcome(changed=changed, accounts=[account])
+        outcome.weigh(self.number, *arrays[1:], before.live[cut.kept])
+        return outcome
 
 
 def _cut(
