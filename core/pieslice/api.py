@@ -229,6 +229,7 @@ def export(
     *,
     difference: str | PathLike[str] | None = None,
     report: str | PathLike[str] | None = None,
+    times: tuple[float, float] | None = None,
     overwrite: bool = False,
     threads: int | None = None,
     scheduler: str | None = None,
@@ -238,7 +239,8 @@ def export(
 
     `progress` is called with the share that is done; an exception from it stops the export.
     The recipe is written beside the output. `report` names a CSV file, which gets a row for each
-    gather: the share that was removed, what the filters found, and their warnings.
+    gather: the share that was removed, what the filters found, and their warnings. With `times`,
+    only the samples from the first up to the second are written; both are in seconds.
     """
     if not isinstance(recipe, Recipe):
         recipe = Recipe(as_filters(recipe))
@@ -246,6 +248,7 @@ def export(
         output=Path(target),
         difference=None if difference is None else Path(difference),
         report=None if report is None else Path(report),
+        times=times,
         overwrite=overwrite,
         scheduler=scheduler,
     )

@@ -30,6 +30,27 @@ def _gather_range(word: str) -> range:
     return range(int(found[1]) - 1, int(found[2] or found[1]))
 
 
+def _time_range(word: str) -> tuple[float, float]:
+    number = r"(-?(?:[0-9]{1,12}\.?[0-9]*|\.[0-9]+))"
+    found = re.fullmatch(f"{number}-{number}", word)
+    if not found or float(found[1]) >= float(found[2]):
+        raise argparse.ArgumentTypeError(
+            f"must be like 60-90.5 or -0.1-2, in seconds with the earlier first, not {word}"
+        )
+    return float(found[1]), float(found[2])
+
+
+def _with_times_joined(words: list[str]) -> list[str]:
+    """argparse takes a range that starts with a minus for a flag, unless = joins it to its own."""
+    joined: list[str] = []
+    for word in words:
+        if joined[-1:] == ["--times"] and re.match(r"-[0-9.]", word):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
+
+
 def _add_reading(parser: argparse.ArgumentParser, name: str, count: str = "+") -> None:
     parser.add_argument(
         "inputs", metavar=name, nargs=count, type=Path,
@@ -56,12 +77,16 @@ def _add_writing(parser: argparse.ArgumentParser, *, traces: bool = True) -> Non
             "--gathers", metavar="FIRST-LAST", type=_gather_range,
             help="Write only these gathers, counted from 1 in file order.",
         )  # fmt: skip
+        group.add_argument(
+            "--times", metavar="FROM-TO", type=_time_range,
+            help="Write only the samples from FROM up to TO, in seconds as the window shows them.",
+        )  # fmt: skip
     group.add_argument("--threads", metavar="N", type=int, help="(default: one for each processor)")
     group.add_argument(
         "--scheduler", metavar="ADDRESS", help="Run on a Dask cluster, or start a local one: local."
     )
     group.add_argument("--overwrite", action="store_true", help="Replace existing outputs.")
-    parser.set_defaults(difference=None, report=None, gathers=None)
+    parser.set_defaults(difference=None, report=None, gathers=None, times=None)
 
 
 def command_parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
@@ -131,7 +156,7 @@ def parse(words: list[str]) -> argparse.Namespace:
     top, commands = command_parsers()
     first = words[0] if words else ""
     if first in commands:
-        return commands[first].parse_intermixed_args(words[1:])
+        return commands[first].parse_intermixed_args(_with_times_joined(words[1:]))
     if first in ("-h", "--help", "--version"):
         return top.parse_args(words)
     if re.fullmatch(r"\w[\w-]{0,30}", first) and not Path(first).exists():

@@ -112,6 +112,7 @@ def _export(
         difference=arguments.difference,
         report=arguments.report,
         gathers=arguments.gathers,
+        times=arguments.times,
         overwrite=arguments.overwrite,
         scheduler=arguments.scheduler,
         also_read=also_read,

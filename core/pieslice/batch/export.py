@@ -9,6 +9,7 @@ from pieslice.batch import blocks, long_gathers
 from pieslice.batch.pilots import Pilots
 from pieslice.batch.report import Account, by_gather, findings, report_bytes
 from pieslice.batch.tasks import Job, Outcome, Task, tasks_of
+from pieslice.batch.time_range import Times, require_times, samples_of
 from pieslice.filters import chain
 from pieslice.filters.base import Filter
 from pieslice.filters.recipe import Recipe
@@ -40,6 +41,7 @@ class Destination:
     """A table of what was done to each gather."""
     gathers: Sequence[int] | None = None
     """Places in the file, from 0. None is all."""
+    times: Times | None = None
     overwrite: bool = False
     scheduler: str | None = None
     with_recipe: bool = True
@@ -49,6 +51,8 @@ class Destination:
     def __post_init__(self) -> None:
         for path in self.data:
             format_of(path)
+        if self.times is not None:
+            require_times(self.times)
         if self.report and self.report.suffix.lower() != ".csv":
             raise SettingError(f"The report's name must end in .csv, unlike {self.report.name}.")
 
@@ -109,7 +113,10 @@ def export(
             f"A report has a row for each gather, and {survey.source.name} is a stacked "
             f"{survey.kind}. Leave the report out, or say what the data is (--kind)."
         )
+    if dips and to.times is not None:
+        raise SettingError("A steering cube must have all the times of its data.")
     count = _trace_count(survey, to.gathers)
+    times, clipped = samples_of(survey, to.gathers, to.times)
     targets = [*to.named, to.recipe] if to.with_recipe else to.named
     inputs = [
         *survey.source.inputs,
@@ -123,14 +130,15 @@ def export(
     if dips:
         sinks = [steering_sink(to.output, survey.source, reader.dt, reader.metres)]
     else:
-        sinks = [_sink(path, survey, count, to.gathers) for path in to.data]
-    tasks = tasks_of(survey, steps, to.gathers, work)
+        sinks = [_sink(path, survey, count, to.gathers, times) for path in to.data]
+    tasks = tasks_of(survey, steps, to.gathers, times, work)
     reuse_freed_memory()
     with replacing(targets) as drafts:
         begun = [sink.begin(draft) for sink, draft in zip(sinks, drafts, strict=False)]
         job = Job(
             reader,
             Pilots().settled(survey, tuple(map(anchored, filters)), work),
+            times,
             begun[0],
             begun[1] if to.difference else None,
             dips,
@@ -155,8 +163,10 @@ def export(
                 )
         work.check()
     warnings = _told(survey, job, done, gathers)
-    warnings += _losses(survey, format_of(to.output), to.gathers)
-    warnings += [loss for sink in sinks for loss in time_losses(sink, survey.source, reader.dt)]
+    warnings += clipped + _losses(survey, format_of(to.output), to.gathers, times)
+    warnings += dict.fromkeys(
+        loss for sink in sinks for loss in time_losses(sink, survey.source, reader.dt)
+    )
     if not blocks.is_local(steps) and len(blocks.plan(survey, steps, box_of(survey.shape))) > 1:
         warnings.append(
             "The cube is past the memory budget, so its spectrum was filtered in overlapping "
@@ -188,11 +198,13 @@ def _unfiltered_warning(places: Sequence[int], several: bool, told: Sequence[str
     return f"{count} written unfiltered: the filters changed nothing there.{where}"
 
 
-def _sink(path: Path, survey: Survey, count: int, gathers: Sequence[int] | None) -> Sink:
+def _sink(
+    path: Path, survey: Survey, count: int, gathers: Sequence[int] | None, times: slice
+) -> Sink:
     reader, source = survey.reader, survey.source
     if format_of(path) != "DASDAE":
         return sink_for(
-            path, source, count, None if reader.own_intervals else reader.dt, reader.metres
+            path, source, count, None if reader.own_intervals else reader.dt, reader.metres, times
         )
     if survey.kind != "gathers" or len(gathers or survey.index) > 1:
         raise PiesliceError(
@@ -202,11 +214,13 @@ def _sink(path: Path, survey: Survey, count: int, gathers: Sequence[int] | None)
     gather, x = survey.gather(gathers[0] if gathers else 0, slice(1)), None
     if (reader.reading.dx or not isinstance(source, FibreRecord)) and (x := gather.x) is None:
         raise NoSpacingError
-    plain = RecordLayout(source.length, dialect=Dialect("<", size=0))
-    return DasdaeSink(path, plain, count, source=source, dt=gather.dt, x=x, t0=gather.t0)
+    plain = RecordLayout(times.stop - times.start, dialect=Dialect("<", size=0))
+    return DasdaeSink(
+        path, plain, count, source=source, dt=gather.dt, x=x, t0=gather.t0, skipped=times.start
+    )
 
 
-def _losses(survey: Survey, kind: str, gathers: Sequence[int] | None) -> list[str]:
+def _losses(survey: Survey, kind: str, gathers: Sequence[int] | None, times: slice) -> list[str]:
     """What was read, and cannot be said in the output's format."""
     source, losses = survey.source, []
     if kind == "SU" and in_feet(source, survey.reader.metres):
@@ -219,6 +233,8 @@ def _losses(survey: Survey, kind: str, gathers: Sequence[int] | None) -> list[st
     if isinstance(source, FibreRecord) and kind != "DASDAE":
         lost = "axes, times or attributes" if kind == "NumPy" else "absolute times or attributes"
         losses.append(f"{kind} has no place for the record's {lost}. An .h5 file keeps them.")
+    elif kind == "NumPy" and times.start:
+        losses.append("NumPy has no place for the time at which the range starts.")
     elif kind == "SEG-Y" and source.dx and source.x is None and survey.kind == "gathers":
         losses.append(f"SEG-Y has no word for a spacing: read it with --dx {source.dx:g}.")
     return losses

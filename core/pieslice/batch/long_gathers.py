@@ -15,6 +15,7 @@ from pieslice.filters import chain
 from pieslice.filters.base import WHOLE, BlockNeeds, Filter
 from pieslice.filters.shots.pilot import pilot_rows
 from pieslice.formats.columns import Columns
+from pieslice.formats.source import ALL
 from pieslice.geometry.reader import Reader
 from pieslice.geometry.survey import Survey
 from pieslice.model.arrays import Array, grown
@@ -34,6 +35,8 @@ _CORE = 2
 """A block's core is at least so many margins wide."""
 _PLACING_SAMPLES = 2**19
 """So many samples are read to place a gather."""
+_LONG = 2**23
+"""A continuous record with more samples is taken a stretch at a time, even if it fits."""
 
 
 def budget(reader: Reader, needs: BlockNeeds, placed: Placement | None = None) -> Budget:
@@ -48,6 +51,11 @@ def fits(reader: Reader, filters: Sequence[Filter], traces: int) -> bool:
     """Whether so many traces fit whole even as one line, at the file's usual interval."""
     needs = planner.needs_of(filters, reader.dt, None)
     return traces * reader.source.length <= budget(reader, needs).cells
+
+
+def is_long(reader: Reader, traces: int) -> bool:
+    """Whether it is a continuous record that is too slow to filter whole for a part of it."""
+    return reader.source.continuous and traces * reader.source.length > _LONG
 
 
 def abreast(survey: Survey, filters: Sequence[Filter], threads: int) -> int:
@@ -84,6 +92,8 @@ class Cutting:
     """The whole gather's."""
     pilot: Gather | None = None
     """The whole gather's pilot traces, for a filter that asks for them."""
+    for_budget: bool = True
+    """False for the one block that holds a range of times, with all of its margins."""
 
     @property
     def inner(self) -> slice:
@@ -98,32 +108,53 @@ class Cutting:
 
 
 def cuttings(
-    reader: Reader, filters: Sequence[Filter], traces: Array, number: int, work: Work
+    reader: Reader,
+    filters: Sequence[Filter],
+    traces: Array,
+    number: int,
+    work: Work,
+    times: slice = ALL,
 ) -> list[Cutting]:
-    """Blocks whose cores cover a gather once; none if it fits whole."""
-    if not reader.own_intervals and fits(reader, filters, len(traces)):
+    """Blocks whose cores cover a gather's `times` once; none if it is filtered whole."""
+    whole, times = slice(0, reader.source.length), slice(*times.indices(reader.source.length)[:2])
+    in_part = times != whole and is_long(reader, len(traces))
+    if not (reader.own_intervals or in_part) and fits(reader, filters, len(traces)):
         return []
     gather, live = geometry_of(reader, traces, number)
     placed, length, steps = gather._placement, reader.source.length, chain.active(filters)
     spread = Spread.fit(placed, live)
     needs = planner.needs_of(steps, gather.dt, spread.dx if placed.in_metres else None)
-    if len(traces) * length <= budget(reader, needs, placed).cells:
+    asking = [n for n, step in enumerate(steps) if step._in_gather(gather.dt, None).pilot]
+    wanted = whole if asking else times  # A pilot has all times.
+    (read,), cells = (
+        grown([wanted], [needs.reach[1]], [length]),
+        budget(reader, needs, placed).cells,
+    )
+    if len(traces) * length <= cells and (read == whole or not in_part):
         return []
+    if len(traces) * (read.stop - read.start) <= cells:
+        rows = np.arange(len(traces))
+        return [Cutting(rows, read, rows, times, placed, for_budget=False)]
     if placed.lattice and needs.reach[0] < WHOLE:
         found = list(
             _across_lines(placed, placed.lattice, length, needs, budget(reader, needs, placed))
         )
     else:
         found = sorted(
-            _along_lines(placed, length, needs, budget(reader, needs)),
+            _along_lines(placed, wanted, length, needs, budget(reader, needs)),
             key=lambda one: one.core.start,
         )
-    asking = [n for n, step in enumerate(steps) if step._in_gather(gather.dt, None).pilot]
-    if not (asking and spread.lines):
-        return found
-    rows = np.sort(pilot_rows(spread.lines, placed.distance, max(len(one.rows) for one in found)))
-    pilot = _pilot_traces(reader, steps[: asking[0]], traces, number, rows, found, work)
-    return [replace(one, pilot=pilot) for one in found]
+    pilot = None
+    if asking and spread.lines:
+        most = max(len(one.rows) for one in found)
+        rows = np.sort(pilot_rows(spread.lines, placed.distance, most))
+        pilot = _pilot_traces(reader, steps[: asking[0]], traces, number, rows, found, work)
+    cores = (slice(max(c.core.start, times.start), min(c.core.stop, times.stop)) for c in found)
+    return [
+        replace(one, core=core, pilot=pilot)
+        for one, core in zip(found, cores, strict=True)
+        if core.start < core.stop
+    ]
 
 
 def _pilot_traces(
@@ -164,14 +195,14 @@ def _across_lines(
 
 
 def _along_lines(
-    placed: Placement, length: int, needs: BlockNeeds, room: Budget
+    placed: Placement, times: slice, length: int, needs: BlockNeeds, room: Budget
 ) -> Iterator[Cutting]:
     """The blocks of each receiver line; of all together, for a filter that needs every trace."""
     together = placed.line is None or needs.reach[0] >= WHOLE
     line = np.zeros(len(placed.x)) if together else np.asarray(placed.line)
     for own in (np.flatnonzero(line == each) for each in np.unique(line)):
         own = own[np.argsort(placed.x[own], kind="stable")]
-        for core, box in _boxes((len(own), length), needs.reach, room):
+        for core, box in _boxes((len(own), length), needs.reach, room, times):
             rows = np.sort(own[box[0]])
             yield Cutting(
                 rows, box[1], np.searchsorted(rows, np.sort(own[core[0]])), core[1], placed
@@ -182,11 +213,13 @@ def _within(values: Array, cut: slice) -> Array:
     return (values >= cut.start) & (values < cut.stop)
 
 
-def _boxes(shape: tuple[int, int], reach: Margin, room: Budget) -> list[tuple[Span, Span]]:
-    """Each core, and its block."""
-    whole = slice(0, shape[0]), slice(0, shape[1])
-    margin, _ = planner.widest_margin(whole, shape, planner.shrinking(reach), _CORE, room)
+def _boxes(
+    shape: tuple[int, int], reach: Margin, room: Budget, part: slice | None = None
+) -> list[tuple[Span, Span]]:
+    """Each core, and its block. The cores cover the second axis, or a `part` of it."""
+    wanted = slice(0, shape[0]), part or slice(0, shape[1])
+    margin, _ = planner.widest_margin(wanted, shape, planner.shrinking(reach), _CORE, room)
     return [
         (core, grown(core, margin, shape))
-        for core in planner.cores(whole, shape, margin, room.cells)
+        for core in planner.cores(wanted, shape, margin, room.cells)
     ]

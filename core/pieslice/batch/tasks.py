@@ -32,12 +32,18 @@ class Job:
 
     reader: Reader
     filters: tuple[Filter, ...]
+    times: slice
+    """The samples of each trace that are written."""
     output: Sink
     difference: Sink | None = None
     dips: Filter | None = None
     """If given, the output is the dips of the filtered data."""
     weighs: bool = False
     """Whether what is removed from each gather is measured."""
+
+    def written(self, first: int, count: int) -> slice:
+        """Which of `count` samples, that begin at the record's `first`, are written."""
+        return slice(max(self.times.start - first, 0), min(self.times.stop - first, count))
 
     def write(
         self,
@@ -50,8 +56,11 @@ class Job:
     ) -> bool:
         """Write traces: `raw` as read, `before` as they went into the filters, and `after`.
 
-        They begin at the `first` sample. Says whether any has changed.
+        They begin at the `first` sample. Says whether any that is written has changed.
         """
+        own = self.written(first, raw.shape[1])
+        raw, before, after = raw[:, own], before[:, own], after[:, own]
+        first += own.start - self.times.start
         kept = chain.with_bad_values(after, raw, self.reader.reading.bad_values)
         same = kept[:, 0] == raw[:, 0]  # Settles nearly every trace; NaN is compared as bits.
         same |= np.isnan(raw[:, 0])
@@ -107,16 +116,20 @@ class _Gathers:
     def do(self, job: Job, work: Work) -> Outcome:
         outcome, policy = Outcome(), job.reader.reading.bad_values
         for number, traces, places in self.members:
-            if cuts := _cut(job.reader, job.filters, number, traces, places, work):
+            if cuts := _cut(job.reader, job.filters, number, traces, places, job.times, work):
                 for task in cuts:
                     outcome.add(task.do(job, work))
                 continue
             alone = Work(work.threads, work.stop)
             raw, columns = job.reader.gather(traces.traces(), number)
             before = chain.mended(raw, policy)
+            sound = before is raw
             after = chain.through(job.filters, before, alone)
             outcome.changed |= job.write(
                 places.traces(), columns, raw.samples, before.samples, after.samples
+            )
+            raw, before, after = (
+                one._with(one.samples[:, job.times]) for one in (raw, before, after)
             )
             outcome.weigh(number, before.samples, after.samples, before.live)
             outcome.accounts.append(
@@ -125,7 +138,7 @@ class _Gathers:
                     [*raw._placement.warnings, *alone.warnings],
                     alone.found,
                     removal_from(before, after) if job.weighs else Removal(),
-                    0 if before is raw else chain.count_bad(raw.samples, raw.live),
+                    0 if sound else chain.count_bad(raw.samples, raw.live),
                 )
             )
         return outcome
@@ -150,7 +163,7 @@ class _Cut:
         arrays = raw.samples[core], before.samples[core], after.samples[core]
         changed = job.write(places, columns.take(cut.kept), *arrays, cut.core.start)
         told = list(cut.placement.warnings) if self.first else []
-        if self.first and chain.active(job.filters):
+        if self.first and cut.for_budget and chain.active(job.filters):
             told.append(long_gathers.IN_BLOCKS)
         bad = 0 if before is raw else chain.count_bad(arrays[0], raw.live[cut.kept])
         removed = removal(*arrays[1:], before.live[cut.kept]) if job.weighs else Removal()
@@ -162,9 +175,15 @@ class _Cut:
 
 
 def _cut(
-    reader: Reader, filters: Sequence[Filter], number: int, traces: Runs, places: Runs, work: Work
+    reader: Reader,
+    filters: Sequence[Filter],
+    number: int,
+    traces: Runs,
+    places: Runs,
+    times: slice,
+    work: Work,
 ) -> list[Task]:
-    cuttings = long_gathers.cuttings(reader, filters, traces.traces(), number, work)
+    cuttings = long_gathers.cuttings(reader, filters, traces.traces(), number, work, times)
     return [_Cut(number, traces, places, cutting, not n) for n, cutting in enumerate(cuttings)]
 
 
@@ -174,8 +193,13 @@ class _Unfiltered:
     places: Runs
 
     def do(self, job: Job, work: Work) -> Outcome:
-        traces = self.runs.traces()
-        samples, columns = job.reader.read(traces)
+        traces, first = self.runs.traces(), job.times.start
+        samples, columns = job.reader.read(traces, job.times)
+        if (
+            samples.shape[1] < job.reader.source.length
+            and not np.isfinite(samples[:, [0, -1]]).all()
+        ):
+            first, (samples, columns) = 0, job.reader.read(traces)  # Mending needs both sides.
         policy = job.reader.reading.bad_values
         raw = Block(Cube(samples, dt=job.reader.dt, live=job.reader.live(columns)))
         raw.extent = replace(raw.extent, traces=traces)
@@ -184,9 +208,15 @@ class _Unfiltered:
             return Outcome()
         mended = chain.mended(raw, policy)
         job.write(
-            self.places.traces(), columns, raw.samples[0], mended.samples[0], mended.samples[0]
+            self.places.traces(),
+            columns,
+            raw.samples[0],
+            mended.samples[0],
+            mended.samples[0],
+            first,
         )
-        return Outcome(bad_values=0 if mended is raw else chain.count_bad(raw.samples, raw.live))
+        written = raw.samples[..., job.written(first, samples.shape[1])]
+        return Outcome(bad_values=0 if mended is raw else chain.count_bad(written, raw.live))
 
 
 @dataclass(frozen=True, eq=False)
@@ -209,12 +239,17 @@ class _Block:
                 changed |= job.write(
                     numbers, stored, raw.samples[at], mended.samples[at], result[at]
                 )
-        bad = 0 if mended is raw else chain.count_bad(raw.samples[inner], raw.live[inner[:2]])
+        written = raw.samples[inner][..., job.times]
+        bad = 0 if mended is raw else chain.count_bad(written, raw.live[inner[:2]])
         return Outcome(alone.warnings, bad, changed)
 
 
 def tasks_of(
-    survey: Survey, filters: Sequence[Filter], gathers: Sequence[int] | None, work: Work
+    survey: Survey,
+    filters: Sequence[Filter],
+    gathers: Sequence[int] | None,
+    times: slice,
+    work: Work,
 ) -> list[Task]:
     """The tasks that write every trace, or those of some `gathers`, in file order."""
     per_task = max(1, _TASK_BYTES // survey.source.trace_bytes)
@@ -236,7 +271,9 @@ def tasks_of(
     strays = _unfiltered(index.strays, per_task) if gathers is None else ()
     if len(chosen) == 1:
         ((n, runs),) = chosen.items()  # Its blocks are shared out, as gathers otherwise are.
-        if cuts := _cut(survey.reader, filters, int(index.numbers[n]), runs, places[n], work):
+        if cuts := _cut(
+            survey.reader, filters, int(index.numbers[n]), runs, places[n], times, work
+        ):
             return [*cuts, *strays]
     batches, filled = [_Gathers([])], 0
     for n, runs in chosen.items():

@@ -67,6 +67,8 @@ class DasdaeSink(Sink):
     """None for the input's own channels, which must then be a fibre record's."""
     t0: float = 0.0
     """The delay, in seconds. A fibre record has its own start."""
+    skipped: int = 0
+    """The input's samples before the first that is written."""
     time_first: bool = False
 
     def begin(self, draft: Path) -> "DasdaeSink":
@@ -79,7 +81,7 @@ class DasdaeSink(Sink):
 
     def _patch(self, group: Any, h5py: Any) -> tuple[int, bool]:
         """Write all but the samples. Say where they begin, and whether time is their first axis."""
-        length, axes, time_first = self.source.length, [Axis("distance")], False
+        length, axes, time_first = self.layout.samples, [Axis("distance")], False
         start: Any = np.timedelta64(round(self.t0 / NANOSECOND), "ns")
         attributes: dict[str, Any] = {}
         if isinstance(self.source, FibreRecord):
@@ -91,12 +93,12 @@ class DasdaeSink(Sink):
         clock = _Clock.of(start, self.dt)
         if isinstance(start, np.datetime64) and not isinstance(clock.start, np.datetime64):
             attributes["start_date"] = str(start)
-        ends, second = clock.at(np.array([0, length - 1])), clock.at(np.array([1]))[0]
-        step = self.dt if ends.dtype.kind == "f" else second - ends[0]
+        ends = clock.at(self.skipped + np.array([0, length - 1]))
+        step = self.dt if ends.dtype.kind == "f" else np.diff(clock.at(np.arange(2)))[0]
         summaries = {"time": _summary(ends, "s") | {"step": step}}
         times = _coordinate(group, "time", ends.dtype, length, h5py)
         for at in range(0, length, _TIMES_AT_ONCE):
-            piece = clock.at(np.arange(at, min(at + _TIMES_AT_ONCE, length)))
+            piece = clock.at(self.skipped + np.arange(at, min(at + _TIMES_AT_ONCE, length)))
             times[at : at + len(piece)] = piece.astype(times.dtype)
         labels = {"_cdims_time": "time"}
         for axis in axes:

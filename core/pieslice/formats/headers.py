@@ -115,6 +115,11 @@ class Headers(Columns):
     def word(self, name: str) -> Array:
         return self.at(self.place_of(name)) if self.has(name) else np.zeros(len(self), np.int64)
 
+    def unit_of(self, scalar: str) -> Array:
+        """What a 1 stands for, in the words under a scalar."""
+        stored = self._scalar(scalar)
+        return np.maximum(stored, 1) / np.maximum(-stored, 1)
+
     def has(self, name: str) -> bool:
         """Whether this dialect has the word."""
         return not self.dialect.su or WORDS[name].byte < D1.byte or name in self.dialect.moved
@@ -153,7 +158,8 @@ class Headers(Columns):
                 group = {name: values[name] if name in values else self[name] for name in names}
                 scale = _delay_scale(group["delrt"]) if scalar == "sctrh" else _scale(group)
                 if self.has(scalar):
-                    self._store(scalar, -scale if scale > 1 or scalar != "sctrh" else 0, 1)
+                    stored = -scale if scale >= 1 else 1 / scale
+                    self._store(scalar, 0 if scalar == "sctrh" and scale == 1 else stored, 1)
                 else:  # SU's times have no scalar, but it has a word for the exact one.
                     self.column(F1)[...] = group["delrt"] / np.where(
                         self["trid"] == SU_DEPTH, 1, 1e3
@@ -200,9 +206,12 @@ def _scale(lengths: Mapping[str, Any]) -> int:
     return next((scale for scale in (1000, 100, 10) if reach * scale < 2**31), 1)
 
 
-def _delay_scale(milliseconds: Array) -> int:
-    """The coarsest that is exact, since many programs overlook it."""
-    fitting = [n for n in (1, 10, 100, 1000) if np.abs(milliseconds).max() * n < 2**15] or [1]
+def _delay_scale(milliseconds: Array) -> float:
+    """The nearest to 1 that is exact, since many programs overlook it; else the finest to fit."""
+    longest = np.abs(milliseconds).max()
+    fitting = [n for n in (1, 10, 100, 1000) if longest * n < 2**15]
+    if not fitting:
+        return next((n for n in (0.1, 0.01, 0.001) if longest * n < 2**15), 0.0001)
     exact = (n for n in fitting if not np.any(np.round(np.multiply(milliseconds, n), 6) % 1))
     return next(exact, fitting[-1])
 

@@ -3,12 +3,14 @@
 import numpy as np
 
 from pieslice.formats import interval
-from pieslice.formats.headers import binary_word
+from pieslice.formats.headers import Headers, binary_word
 from pieslice.formats.sinks import Sink, format_of
 from pieslice.formats.source import Source
 
 _HARMLESS_ROUNDING = 0.01
 """An interval that is this far out moves velocities by less than they can be picked to."""
+_HARMLESS_SHIFT = 0.01
+"""Samples, by which a delay may be rounded."""
 
 
 def time_losses(sink: Sink, source: Source, dt: float) -> list[str]:
@@ -17,14 +19,28 @@ def time_losses(sink: Sink, source: Source, dt: float) -> list[str]:
     if kind not in ("SEG-Y", "SU"):
         return []
     losses = _of_interval(sink, kind, dt) if "dt" in sink.words else []
-    if kind == "SEG-Y" and sink.own_head:
-        delay = np.abs(source.columns(np.array([0, source.count - 1]))["delrt"]).max()
-        if delay > interval.LARGEST_SIGNED:
-            losses.append(
-                f"SEG-Y's word for the delay holds {interval.LARGEST_SIGNED} ms, so a delay of "
-                f"{delay:g} ms is cut to that. SU keeps it."
-            )
+    if sink.later or sink.own_head:
+        delays = source.columns(np.array([0, source.count - 1]))["delrt"] + sink.later
+        losses += _of_delay(sink, kind, float(max(delays, key=abs)), dt)
     return losses
+
+
+def _of_delay(sink: Sink, kind: str, delay: float, dt: float) -> list[str]:
+    dialect = sink.layout.dialect
+    header = Headers(np.zeros((1, dialect.size), np.uint8), dialect)
+    header.assign({"delrt": np.array([delay])})
+    if abs((held := header["delrt"][0]) - delay) > _HARMLESS_SHIFT * 1000 * dt:
+        return [
+            f"{kind} cannot hold a delay of {delay:.9g} ms, so it is rounded to {held:.9g} ms. "
+            "An .h5 file keeps it."
+        ]
+    if abs(delay) > interval.LARGEST_SIGNED:
+        where = "SU's word f1" if dialect.su else "the scalar at byte 215"
+        return [
+            f"A delay of {delay:.9g} ms is past its word, and is kept with {where}. "
+            "Programs that overlook that will misread it."
+        ]
+    return []
 
 
 def _of_interval(sink: Sink, kind: str, dt: float) -> list[str]:

@@ -22,9 +22,9 @@ from pieslice.formats.headers import (
     set_binary_words,
 )
 from pieslice.formats.records import weighting
-from pieslice.formats.source import RecordLayout, Source
+from pieslice.formats.source import ALL, RecordLayout, Source
 from pieslice.formats.su import BIN_WORDS
-from pieslice.formats.translate import in_unit, translate
+from pieslice.formats.translate import in_unit, set_delay, translate
 from pieslice.model.arrays import Array, runs
 from pieslice.model.errors import PiesliceError, SettingError, writing
 from pieslice.model.units import FOOT
@@ -63,6 +63,8 @@ class Sink:
     """Trace header words that the output must state anew."""
     d1: float = 0.0
     """SU's exact interval, if it must be stated anew."""
+    later: float = 0.0
+    """Milliseconds by which the output's traces start after the input's."""
     spacing: float = 0.0
     """One that only the input's format can state. It becomes the bins' coordinates."""
     weighted: bool = False
@@ -131,6 +133,8 @@ class Sink:
         if untouched is not None and as_read is not None and as_read.shape == new.raw.shape:
             new.raw[untouched] = as_read[untouched]
         new.assign(self.words)
+        if self.later:
+            set_delay(new, columns["delrt"] + self.later)
         if self.d1:
             new.column(D1)[...] = self.d1
         if self.spacing and not new.point("cdp").any():
@@ -140,12 +144,16 @@ class Sink:
         return new.raw
 
 
-def sink_for(target: Path, source: Source, count: int, dt: float | None, metres: float) -> Sink:
+def sink_for(
+    target: Path, source: Source, count: int, dt: float | None, metres: float, times: slice = ALL
+) -> Sink:
     """A sink for `count` traces of `source`, whose interval and unit the user may have set.
 
-    With `dt` None, the traces differ in their intervals, and each keeps its own.
+    With `dt` None, the traces differ in their intervals, and each keeps its own. It takes the
+    samples at `times`.
     """
-    old, length, kind = source.layout, source.length, format_of(target)
+    kept_times = range(source.length)[times]
+    old, length, kind = source.layout, len(kept_times), format_of(target)
     if kind == "NumPy":
         head = io.BytesIO()
         shape = {"descr": "<f4", "fortran_order": False, "shape": (count, length)}
@@ -157,7 +165,12 @@ def sink_for(target: Path, source: Source, count: int, dt: float | None, metres:
     whole, exact = interval.as_words(usual)
     weighted = bool(old and old.code not in samples.FLOATING)
     sink = Sink(
-        target, RecordLayout(length), count, factor=1.0 if feet else metres, weighted=weighted
+        target,
+        RecordLayout(length),
+        count,
+        factor=1.0 if feet else metres,
+        weighted=weighted,
+        later=1000 * usual * kept_times.start,
     )
     words = {"dt": whole} if restated or (dt and not source.head) else {}
     if kind == "SU":
@@ -182,6 +195,12 @@ def sink_for(target: Path, source: Source, count: int, dt: float | None, metres:
     changes: dict[str, float] = {"format": new.code}
     if words:
         changes |= {"interval": whole, "exact interval": exact}
+    if length != source.length:
+        new, short = replace(new, samples=length), length * (length <= interval.LARGEST_WORD)
+        words["ns"] = length if old.dialect.extended and not short else short
+        changes["samples"] = short
+        if binary_word(source.head, order, "long samples") == source.length or not short:
+            changes["long samples"] = length
     if metres != source.metres:
         changes["unit"] = 2 if feet else 1
     revision, counted = (binary_word(source.head, order, name) for name in ("revision", "traces"))

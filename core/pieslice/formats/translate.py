@@ -7,6 +7,17 @@ from pieslice.formats.headers import D1, DEPTH, SU_DEPTH, Headers, special_words
 from pieslice.formats.su import BIN_MARK, BIN_WORDS
 from pieslice.model.arrays import Array
 
+_OTHER_TIMES = "sut", "gut", "sstat", "gstat", "tstat", "laga", "lagb", "muts", "mute"
+"""The words that share the delay's scalar."""
+
+
+def set_delay(headers: Headers, milliseconds: Array) -> None:
+    """Give traces a new delay. Their other times keep their values, if its scalar changes."""
+    before = headers.unit_of("sctrh")
+    headers.assign({"delrt": milliseconds})
+    if ((change := before / headers.unit_of("sctrh")) != 1).any():
+        headers.assign({name: headers[name] * change for name in _OTHER_TIMES})
+
 
 def in_unit(table: Table, factor: float) -> Table:
     """`table` with its lengths multiplied."""
