@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
 
@@ -17,6 +18,8 @@ from pieslice.geometry.gathers import CROSS_SPREAD
 from pieslice.geometry.survey import Survey
 from pieslice.model.pictures import Rectangle
 from pieslice.preview.request import Cut, View
+from pieslice_app.gui import notices
+from pieslice_app.gui.chain import Link, rebuilt
 from pieslice_app.gui.saved import Saved, picks_in
 
 _UNDO_STEPS = 500
@@ -24,10 +27,19 @@ _UNDO_STEPS = 500
 
 @dataclass(frozen=True)
 class _State:
-    recipe: Recipe
-    current: int
-    origin: Literal["default", "suggested", "example", "user"] = "user"
+    links: tuple[Link, ...]
+    reading: Reading
+    current: int = 0
+    chooser: Literal["default", "example", "user"] = "user"
     """Who chose the filters. Only the user's are kept for the next file."""
+
+    @cached_property
+    def recipe(self) -> Recipe:
+        return Recipe([link.step for link in self.links], self.reading)
+
+    @property
+    def parked(self) -> list[Filter]:
+        return [other.step for link in self.links for other in link.parked]
 
 
 class Document(QObject):
@@ -39,6 +51,8 @@ class Document(QObject):
     """The recipe, the current filter or the undo stack."""
     moved = Signal()
     """The view, or the window on it."""
+    noticed = Signal(str)
+    """Picks or settings were kept or dropped where the user may not expect it."""
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -46,7 +60,7 @@ class Document(QObject):
         self.view = View()
         self.window: Rectangle | None = None
         self.saved = Saved()
-        self._state = _State(Recipe([FIRST["gathers"]]), 0, "default")
+        self._state = _State((Link(FIRST["gathers"], "default"),), Reading(), 0, "default")
         self._undo: deque[_State] = deque(maxlen=_UNDO_STEPS)
         self._redo: list[_State] = []
         self._gesture_start: _State | None = None
@@ -133,32 +147,56 @@ class Document(QObject):
     @property
     def wants_opening(self) -> bool:
         """Whether the filter is a default that nobody has touched."""
-        return self._state.origin == "default" and not self.in_gesture
+        return self._link.origin == "default" and not self.in_gesture
+
+    @property
+    def _link(self) -> Link:
+        return self._state.links[self.current]
 
     # The survey and the view
 
     def open(self, survey: Survey, filters: tuple[Filter, ...] = ()) -> None:
-        """Show another survey. Unless `filters` are given, the user's stay if they suit it."""
+        """Show another survey. Unless `filters` are given, the user's stay if they suit it.
+
+        Undo then drops them. Those that do not suit it are parked.
+        """
+        before, reading = self.survey, survey.reader.reading
+        old = [link.afresh for link in self._state.links]
         # What was tried on an example is no guide to a real file, but picks are never dropped.
-        on_file = self.survey is None or self.survey.source.paths[0].is_absolute()
-        own = self._state.origin == "user" and (on_file or picks_in(self.recipe.filters))
-        kept = [step for step in self.recipe.filters if own and survey.kind in about(step).kinds]
-        recipe = Recipe(filters or kept or [FIRST[survey.kind]], survey.reader.reading)
-        self._state = _State(recipe, 0, "user" if filters or kept else "default")
+        on_file = before is None or before.source.paths[0].is_absolute()
+        picked = picks_in([*self.recipe.filters, *self._state.parked])
+        own = self._state.chooser == "user" and bool(on_file or picked)
+        kept = [k for k in old if own and not filters and survey.kind in about(k.step).kinds]
+        gone = [link for link in old if not any(link is other for other in kept)]
+        aside = [
+            other
+            for link in gone
+            for other in link.unpacked
+            if self._unsaved([other.step]) or (own and not filters)
+        ]
+        first = Link(FIRST[survey.kind], "default")
+        links = rebuilt((), kept or [Link(step) for step in filters] or [first], aside)
+        self._state = _State(links, reading, 0, "user" if filters or kept else "default")
         if filters and not (picks_in(filters) or survey.source.paths[0].is_absolute()):
-            self._state = replace(self._state, origin="example")
+            self._state = replace(self._state, chooser="example")
         self._gesture_start = None
         self._undo.clear()
         self._redo.clear()
+        is_other = before is not None and before.source.paths != survey.source.paths
+        carried = [link.step for link in kept if link.origin == "user"] if is_other else []
+        if carried:
+            self._undo.append(_State(rebuilt(links, [first]), reading, 0, "default"))
         self.survey = None
         self.reopen(survey)
+        if is_other and (notice := notices.carried_over(carried, self._state.parked)):
+            self.noticed.emit(notice)
 
     def reopen(self, survey: Survey) -> None:
         """Take a new understanding of the same file, and keep the view if it still makes sense."""
         same_kind = self.survey is not None and self.survey.kind == survey.kind
         reread = self.survey is not None and self.survey.reader.reading != survey.reader.reading
-        if reread and self._state.origin == "suggested":
-            self._state = replace(self._state, origin="default")
+        if reread:
+            self._state = replace(self._state, links=tuple(k.afresh for k in self._state.links))
         self.survey, self.window = survey, None
         if not same_kind:
             self.view = View() if survey.kind == "gathers" else View("inline", survey.shape[0] // 2)
@@ -197,37 +235,77 @@ class Document(QObject):
 
     def edit(self, **values: Any) -> None:
         """Change the current filter's settings. A bad one raises, and nothing changes."""
-        self.set_step(self.filter_view.edited(values))
+        self._put(self.filter_view.edited(values))
 
     def adopt(self, opening: Mapping[str, Any]) -> None:
         """Start from these settings. It is no edit, so there is nothing to undo."""
         if self.wants_opening:
-            recipe = replace(self.recipe, filters=[self.filter_view.edited(opening)])
-            self._state = _State(recipe, 0, "suggested")
+            link = replace(self._link, step=self.filter_view.edited(opening), origin="suggested")
+            self._state = replace(self._state, links=self._with(link))
             self.changed.emit()
 
     def set_picks(self, picks: Picks) -> None:
         """Change its picks."""
-        self.set_step(self.filter_view.with_picks(picks))
+        self._put(self.filter_view.with_picks(picks))
 
     def set_step(self, step: Filter) -> None:
-        """Put `step` in the current filter's place."""
-        filters = list(self.recipe.filters)
-        filters[self.current] = step
-        self.set_filters(filters, self.current)
+        """Put `step` in the current filter's place, and say so if that drops unsaved picks."""
+        before = self.step
+        self._put(step)
+        self._tell_of_dropped([before])
 
-    def set_filters(self, filters: list[Filter], current: int) -> None:
+    def _put(self, step: Filter) -> None:
+        if step != self.step:
+            self._set_links(self._with(Link(step, "user", self._link.parked)), self.current)
+
+    def _with(self, link: Link) -> tuple[Link, ...]:
+        links = self._state.links
+        return *links[: self.current], link, *links[self.current + 1 :]
+
+    def switch_to(self, kind: type[Filter]) -> None:
+        """Use another kind of filter here. The one that leaves is parked, picks and all."""
+        if kind is not type(self.step):
+            self._set_links(self._with(self._link.switched(kind)), self.current)
+
+    def add(self, kind: type[Filter]) -> None:
+        """Put a new filter after the current one. It starts from the data."""
+        links = list(self._state.links)
+        links.insert(self.current + 1, Link(kind(), "default"))
+        self._set_links(links, self.current + 1)
+
+    def remove(self) -> None:
+        """Take the current filter out, unless it is the only one."""
+        links, current = list(self._state.links), max(self.current - 1, 0)
+        if len(links) > 1:
+            gone = links.pop(self.current)
+            links[current] = links[current].sheltering(gone.parked)
+            self._set_links(links, current)
+            self._tell_of_dropped([gone.step])
+
+    def move(self, by: int) -> None:
+        """Apply the current filter so many places later."""
+        links, to = list(self._state.links), self.current + by
+        if 0 <= to < len(links):
+            links.insert(to, links.pop(self.current))
+            self._set_links(links, to)
+
+    def set_filters(self, filters: Sequence[Filter], current: int) -> None:
         """Change the chain."""
-        self._commit(_State(replace(self.recipe, filters=filters), current))
+        self._set_links(rebuilt(self._state.links, [Link(step) for step in filters]), current)
+
+    def _set_links(self, links: Sequence[Link], current: int) -> None:
+        self._commit(_State(tuple(links), self._state.reading, current))
 
     def set_reading(self, reading: Reading) -> None:
         """Change how the file is read."""
-        self._commit(replace(self._state, recipe=replace(self.recipe, reading=reading)))
+        self._commit(replace(self._state, reading=reading))
 
     def set_recipe(self, recipe: Recipe) -> None:
         """Take a whole recipe. One with no filter gets a skipped one, to have something to edit."""
-        filters = recipe.filters or [replace(FIRST["gathers"], skip=True)]
-        self._commit(_State(replace(recipe, filters=filters), 0))
+        before = self.recipe.filters
+        links = [Link(step) for step in recipe.filters or [replace(FIRST["gathers"], skip=True)]]
+        self._commit(_State(rebuilt(self._state.links, links), recipe.reading))
+        self._tell_of_dropped(before)
 
     def select(self, current: int) -> None:
         """Edit another filter of the chain."""
@@ -241,13 +319,13 @@ class Document(QObject):
     def end_gesture(self) -> None:
         """See `begin_gesture`."""
         start, self._gesture_start = self._gesture_start, None
-        if start and start.recipe != self.recipe:
+        if start and (start.recipe, start.parked) != (self.recipe, self._state.parked):
             self._remember(start)
         if start:
             self.changed.emit()
 
     def _commit(self, state: _State) -> None:
-        if (state.recipe, state.current) == (self.recipe, self.current):
+        if replace(state, chooser=self._state.chooser) == self._state:
             return
         if not self.in_gesture:
             self._remember(self._state)
@@ -288,8 +366,27 @@ class Document(QObject):
 
     @property
     def has_unsaved_picks(self) -> bool:
-        """Whether closing now would lose picks."""
-        return not all(map(self.saved.file_of, picks_in(self.recipe.filters)))
+        """Whether closing now would lose picks, of the chain or of a filter that is parked."""
+        return bool(self._unsaved([*self.recipe.filters, *self._state.parked]))
+
+    @property
+    def unsaved_recipe(self) -> Recipe:
+        """The recipe, and after it, skipped, each parked filter that has unsaved picks."""
+        parked = [replace(step, skip=True) for step in self._unsaved(self._state.parked)]
+        return replace(self.recipe, filters=[*self.recipe.filters, *parked])
+
+    def _unsaved(self, filters: Sequence[Filter]) -> list[Filter]:
+        return [step for step in filters if not all(map(self.saved.file_of, picks_in([step])))]
+
+    def _tell_of_dropped(self, before: Sequence[Filter]) -> None:
+        held = picks_in([*self.recipe.filters, *self._state.parked])
+        dropped = [
+            step
+            for step in self._unsaved(before)
+            if not any(picks.holds(*picks_in([step])) for picks in held)
+        ]
+        if dropped:
+            self.noticed.emit(notices.dropped(dropped))
 
     def mark_saved(self, path: Path, filters: Sequence[Filter], *, is_recipe: bool = True) -> None:
         """Note that the picks of these filters are in a file."""

@@ -42,7 +42,7 @@ class Recovery(QObject):
 
     def _keep(self) -> None:
         document = self._document
-        recipe = document.recipe if document.has_unsaved_picks else None
+        recipe = document.unsaved_recipe if document.has_unsaved_picks else None
         if self._closed or document.in_gesture or recipe == self._kept:
             return
         self._kept = recipe

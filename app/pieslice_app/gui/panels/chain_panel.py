@@ -22,7 +22,6 @@ class ChainPanel(QWidget):
         super().__init__()
         self._document = document
         self._forms: dict[type[Filter], Form] = {}
-        self._parked: dict[type[Filter], Filter] = {}
         self._listed: object = None
         self.kind, self.steps = ChoiceBox(), QListWidget()
         self.kind.setToolTip("The filter to apply")
@@ -57,9 +56,9 @@ class ChainPanel(QWidget):
         self.steps.currentRowChanged.connect(self._select)
         self.steps.itemChanged.connect(self._tick)
         self.add.clicked.connect(self._add)
-        self.remove.clicked.connect(self._remove)
-        self.earlier.clicked.connect(lambda: self._move(-1))
-        self.later.clicked.connect(lambda: self._move(1))
+        self.remove.clicked.connect(document.remove)
+        self.earlier.clicked.connect(lambda: document.move(-1))
+        self.later.clicked.connect(lambda: document.move(1))
         document.changed.connect(self._refresh)
         document.moved.connect(self._refresh)
         self._refresh()
@@ -139,26 +138,11 @@ class ChainPanel(QWidget):
 
     def switch_to(self, kind: type[Filter]) -> None:
         """A filter that is switched away from keeps its settings, for comparing back and forth."""
-        step = self._document.step
-        self._parked[type(step)] = step
-        self._document.set_step(self._parked.get(kind) or kind())
+        self._document.switch_to(kind)
 
     def _add(self) -> None:
-        filters, after = list(self._document.recipe.filters), self._document.current + 1
+        filters = self._document.recipe.filters
         kind = self._document.survey.kind if self._document.survey else "gathers"
         suited = [option for option in FILTERS.values() if kind in about(option).kinds]
         unused = [option for option in suited if option not in map(type, filters)]
-        filters.insert(after, (unused or suited)[0 if kind == "gathers" else -1]())
-        self._document.set_filters(filters, after)
-
-    def _remove(self) -> None:
-        filters, current = list(self._document.recipe.filters), self._document.current
-        if len(filters) > 1:
-            del filters[current]
-            self._document.set_filters(filters, max(current - 1, 0))
-
-    def _move(self, by: int) -> None:
-        filters, current = list(self._document.recipe.filters), self._document.current
-        if 0 <= current + by < len(filters):
-            filters.insert(current + by, filters.pop(current))
-            self._document.set_filters(filters, current + by)
+        self._document.add((unused or suited)[0 if kind == "gathers" else -1])

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from pieslice.filters.zones import controls
-from pieslice.filters.zones.shapes import FAN_LIMITS, Cone, Fan, Polygon
+from pieslice.filters.zones.shapes import CONE_LIMITS, FAN_LIMITS, Cone, Fan, Polygon
 from pieslice.model.pictures import Outline
 
 
@@ -20,6 +20,8 @@ class Picks:
     mode: Any = field(default=None, compare=False)
     """Which is in use, "fan", "polygon" or "cone". None leaves that to what there is."""
     cones: Sequence[Cone] = ()
+    sense: tuple[tuple[str, Any], ...] = ()
+    """The filter's settings that say what these take, where they differ from the defaults."""
 
     @property
     def role(self) -> str:
@@ -36,6 +38,18 @@ class Picks:
         """The gathers on which the zone in use is set."""
         zones = *getattr(self, self.role), *self.protect
         return {zone.gather for zone in zones if zone.gather is not None}
+
+    def holds(self, other: "Picks") -> bool:
+        """Whether nothing of `other` is missing here. A cone may have been filled in."""
+        return (
+            all(
+                zone in getattr(self, role)
+                for role in ("polygons", "protect", "fans")
+                for zone in getattr(other, role)
+            )
+            and other.region in ((), self.region)
+            and all(any(_fills(own, cone) for own in self.cones) for cone in other.cones)
+        )
 
     def on(self, role: str, number: int) -> tuple[Polygon, ...]:
         """The polygons that hold on one gather."""
@@ -58,3 +72,9 @@ class Picks:
 
     def _with(self, role: str, zones: Any) -> "Picks":
         return replace(self, **{role: zones})
+
+
+def _fills(cone: Cone, other: Cone) -> bool:
+    return all(
+        getattr(other, name) in (None, getattr(cone, name)) for name in (*CONE_LIMITS, "gather")
+    )

@@ -1,0 +1,41 @@
+"""What the user is told when picks or settings are kept or dropped unasked."""
+
+from collections.abc import Sequence
+
+from pieslice import Filter
+from pieslice.filters.base import about
+from pieslice_app.gui.saved import picks_in
+
+
+def carried_over(kept: Sequence[Filter], parked: Sequence[Filter]) -> str:
+    """What another file inherits; empty if that is nothing."""
+    sentences = []
+    if kept:
+        sentences.append(
+            f"Kept from the last file: {'; '.join(map(_described, kept))}. "
+            "Undo (Ctrl+Z) drops that, and starts from this file's data."
+        )
+    if picked := [step for step in parked if picks_in([step])]:
+        sentences.append(
+            f"Earlier picks of {_titles(picked)} are kept, but not in use. "
+            "Choose that filter to see or clear them."
+        )
+    return " ".join(sentences)
+
+
+def dropped(filters: Sequence[Filter]) -> str:
+    """That the unsaved picks of these filters are gone."""
+    return (
+        f"That dropped unsaved picks of {_titles(filters)}. "
+        "Undo (Ctrl+Z) brings them back, until you quit or open another file."
+    )
+
+
+def _titles(filters: Sequence[Filter]) -> str:
+    return " and ".join(dict.fromkeys(about(step).title for step in filters))
+
+
+def _described(step: Filter) -> str:
+    what = "picks and settings" if picks_in([step]) else "settings"
+    outside = ", with Mute outside" if getattr(step, "mute", None) == "outside" else ""
+    return f"the {what} of {about(step).title}{outside}"
