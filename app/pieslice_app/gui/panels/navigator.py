@@ -1,4 +1,4 @@
-"""Step through gathers or slices. Control gathers are marked on the slider."""
+"""Step through gathers or slices, or go to a time. Control gathers are marked on the slider."""
 
 import numpy as np
 from PySide6.QtCore import QPointF, Qt
@@ -10,6 +10,7 @@ from pieslice.model.settings import Spec
 from pieslice.preview.request import Cut
 from pieslice_app.gui.document import Document
 from pieslice_app.gui.panels.editors import NumberBox
+from pieslice_app.gui.panels.scroller import ShownStretch
 from pieslice_app.gui.panels.widgets import ElidedLabel, PlainLabel
 from pieslice_app.gui.units import worded
 from pieslice_resources import MARKS
@@ -54,6 +55,13 @@ class Navigator(QWidget):
         self.number.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.number.setFixedWidth(self.fontMetrics().horizontalAdvance("000000") + 8)
         self.number.setToolTip("Type a number and press Enter to go there")
+        self._stretch = ShownStretch.of(document)
+        self.time = NumberBox(Spec(label="Time", help="", step=1), self._typed_time)
+        self.time.setButtonSymbols(NumberBox.ButtonSymbols.NoButtons)
+        self.time.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.time.setFixedWidth(self.fontMetrics().horizontalAdvance("000000000") + 8)
+        self.time.setToolTip("The time at the top. Type another and press Enter to go there")
+        self._timing = PlainLabel("Time"), self.time, PlainLabel("s")
         self.slider = _MarkedSlider()
         self.slider.setFixedSize(110, 26)
         self.slider.setToolTip(
@@ -63,7 +71,7 @@ class Navigator(QWidget):
         for button, action in zip(buttons, (previous, following), strict=True):
             button.setDefaultAction(action)
             button.setAutoRaise(True)
-        self._stepping = (*buttons, self.number, self.after, self.slider, self.label)
+        self._buttons, self._counting = buttons, (self.number, self.after, self.slider)
         row = QHBoxLayout(self)
         row.setContentsMargins(4, 0, 4, 0)
         row.setSpacing(4)
@@ -73,6 +81,7 @@ class Navigator(QWidget):
             self._noun,
             self.number,
             self.after,
+            *self._timing,
             buttons[1],
             self.slider,
             self.label,
@@ -85,11 +94,23 @@ class Navigator(QWidget):
         self._shown: object = None
         document.changed.connect(self._refresh)
         document.moved.connect(self._refresh)
+        self._stretch.changed.connect(self._refresh)
+        for timing in self._timing:
+            timing.hide()
 
     def ask_for_number(self) -> None:
-        """Put the cursor where a number is typed."""
-        self.number.setFocus()
-        self.number.selectAll()
+        """Put the cursor where a number is typed: in a long record, a time."""
+        box = self.time if self._stretch.times else self.number
+        box.setFocus()
+        box.selectAll()
+
+    def _typed_time(self, value: object, finished: bool) -> None:
+        if not finished:
+            return
+        if isinstance(value, float) and np.isfinite(value):
+            self._stretch.go_to(value)
+        self._shown = None
+        self._refresh()
 
     def _scale(self) -> tuple[float, float]:
         """What is shown for the first place, and the step from one to the next."""
@@ -126,17 +147,25 @@ class Navigator(QWidget):
 
     def _refresh(self) -> None:
         document, survey, view = self._document, self._document.survey, self._document.view
-        depth = document.in_depth
-        shown = survey, view.cut, view.index, document.controls, depth
+        depth, times = document.in_depth, self._stretch.times
+        shown = survey, view.cut, view.index, document.controls, depth, times
         if survey is None or shown == self._shown:
             return
         self._shown = None
         self.cut.setVisible(survey.kind == "cube")
         self.cut.setItemText(2, worded(CUTS["time"], depth=depth))
-        self._noun.setVisible(survey.kind != "cube")
+        alone = bool(times) and document.count == 1  # Its time takes the place of "1 of 1".
+        self._noun.setVisible(survey.kind != "cube" and not alone)
         self._noun.setText(noun(survey.index.key) if survey.kind == "gathers" else "Section")
-        for widget in self._stepping:
-            widget.setVisible(survey.kind != "section" and view.cut != "arbitrary")
+        steps = survey.kind != "section" and view.cut != "arbitrary"
+        for widgets, visible in (
+            ((*self._buttons, self.label), steps),
+            (self._counting, steps and not alone),
+            (self._timing, bool(times)),
+        ):
+            for widget in widgets:
+                widget.setVisible(visible)
+        self.time.show_value(times[0] if times else None)
         if view.cut != "gather":
             self.cut.setCurrentIndex(list(CUTS).index(view.cut))
         first, step = self._scale()

@@ -2,11 +2,47 @@
 
 from dataclasses import replace
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QScrollBar
 
 from pieslice.preview.request import Frame
 from pieslice_app.gui.document import Document
+
+
+class ShownStretch(QObject):
+    """The times of a long record that are on the screen. A document has one, which panels share."""
+
+    changed = Signal()
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self._document = document
+        self._t0, self._dt, self._count, self._last = 0.0, 1.0, 0, 0
+
+    @staticmethod
+    def of(document: Document) -> "ShownStretch":
+        """The document's own."""
+        return document.findChild(ShownStretch) or ShownStretch(document)
+
+    @property
+    def times(self) -> tuple[float, float] | None:
+        """Its first second, and the one after its last sample. None if the gather is whole."""
+        start = self._t0 + min(self._document.view.start, self._last) * self._dt
+        return (round(start, 9), round(start + self._count * self._dt, 9)) if self._count else None
+
+    def follow(self, frame: Frame) -> None:
+        """Take the stretch of a frame."""
+        stretch, gather, self._count = frame.input.stretch, frame.input.gather, 0
+        if stretch and gather:
+            self._t0, self._dt = gather.t0 - stretch.first * gather.dt, gather.dt
+            self._count = stretch.count
+            self._last = frame.request.survey.source.length - stretch.count
+        self.changed.emit()
+
+    def go_to(self, time: float) -> None:
+        """Show the stretch that starts then, or else the record's first or last."""
+        start = round(min(max((time - self._t0) / self._dt, 0), self._last))
+        self._document.look(replace(self._document.view, start=start))
 
 
 class Scroller(QScrollBar):
@@ -15,7 +51,7 @@ class Scroller(QScrollBar):
     def __init__(self, document: Document) -> None:
         super().__init__(Qt.Orientation.Vertical)
         self._document = document
-        self.setToolTip("Move along the record (PgUp and PgDown)")
+        self.setToolTip("Move along the record (PgUp and PgDown). Ctrl+G goes to a time.")
         self.actionTriggered.connect(self._go)
         self.hide()
 
@@ -28,6 +64,7 @@ class Scroller(QScrollBar):
             if not self.isSliderDown():
                 self.setValue(self._document.view.start)
         self.setVisible(stretch is not None)
+        ShownStretch.of(self._document).follow(frame)
 
     def can_turn(self, by: int) -> bool:
         """Whether there is another page that way."""
