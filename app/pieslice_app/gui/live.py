@@ -12,10 +12,13 @@ from pieslice.model.work import cores
 from pieslice.preview.previewer import Previewer, analysis_key
 from pieslice.preview.request import Frame, Request
 from pieslice_app.gui.document import Document
+from pieslice_app.gui.panes.pane import Pane
 from pieslice_app.gui.panes.workspace import Workspace
 from pieslice_app.gui.worker import Worker
 
 _INPUT_ALONE_AFTER_MS = 150
+_DIM_AFTER_MS = 300
+"""Outdated panes are dimmed once no frame has come for so long; sooner would be a flicker."""
 _AT_REST_MS = 150
 """A mouse that holds still for so long gets the exact result in place of the draft.
 
@@ -46,6 +49,9 @@ class LivePreview(QObject):
         self._patience.timeout.connect(self._show_input_alone)
         self._rest = QTimer(self, singleShot=True, interval=_AT_REST_MS)
         self._rest.timeout.connect(self._make_exact)
+        self._overdue = QTimer(self, singleShot=True, interval=_DIM_AFTER_MS)
+        self._overdue.timeout.connect(self._dim)
+        self._dimmed: list[Pane] = []
         self._refining = self._provisional = False
         self.worker.early.connect(self._hold)
         self.worker.done.connect(self._show)
@@ -56,6 +62,46 @@ class LivePreview(QObject):
     def busy(self) -> bool:
         """Whether the exact frame is yet to come."""
         return self.worker.busy or self._rest.isActive()
+
+    @property
+    def rereading(self) -> bool:
+        """Whether the survey is yet to follow a change in how the file is read."""
+        survey = self._document.survey
+        return survey is not None and survey.reader.reading != self._document.recipe.reading
+
+    @property
+    def settled(self) -> bool:
+        """Whether the panes show the document's exact frame."""
+        return bool(self._workspace.frame) and not (self.busy or self._outdated())
+
+    def _outdated(self) -> list[Pane]:
+        """The panes that show something other than what the document holds."""
+        panes, frame, new = self._workspace, self._workspace.frame, self.request
+        if frame is None or new is None:
+            return []
+        old = frame.request
+        if self.rereading or (old.survey, old.view) != (new.survey, new.view):
+            return [*panes.traces, *panes.plots, panes.amplitudes]
+        results = [panes.output, panes.difference, panes.amplitudes]
+        outdated = results if old.filters != new.filters and frame.output is not None else []
+        if (old.filters, old.current) != (new.filters, new.current):
+            # What is being picked on stays clear.
+            same_analysis = analysis_key(new) and analysis_key(new) == analysis_key(old)
+            if not (self._document.in_gesture or same_analysis):
+                return outdated + panes.plots
+        return outdated
+
+    def _dim(self) -> None:
+        self._dimmed = self._outdated()
+        for pane in self._workspace.panes:
+            pane.dim(pane in self._dimmed)
+
+    def _watch_for_delay(self) -> None:
+        """Panes that are dim stay so until they are true, however many frames come between."""
+        if self._dimmed:
+            self._dim()
+        elif not self._overdue.isActive() and (self.worker.busy or self.rereading):
+            self._overdue.start()
 
     def _make_exact(self) -> None:
         if self.request and (self.request.draft or self._provisional):
@@ -85,6 +131,7 @@ class LivePreview(QObject):
         if before and request == replace(before, draft=None, hurried=True):
             if not document.in_gesture:
                 self._make_exact()
+            self._watch_for_delay()
             return
         if not (self.leakage or self.amplitudes):
             request = replace(request, draft=self._workspace.draft_cells())
@@ -99,6 +146,7 @@ class LivePreview(QObject):
         self._rest.stop()
         job = partial(self._previewer.frame, request)
         self.worker.submit(job, threads=self.threads, interrupt=interrupt)
+        self._watch_for_delay()
 
     def refresh(self) -> None:
         """Work the frame out again, as after it was stopped."""
@@ -136,6 +184,8 @@ class LivePreview(QObject):
                 self._rest.start()
         if frame.request.survey is self._document.survey:
             self._workspace.show_frame(frame)
+            self._overdue.stop()
+            self._watch_for_delay()
             self.shown.emit(frame)
 
     def _fail(self, error: Any) -> None:
@@ -146,5 +196,6 @@ class LivePreview(QObject):
             self._show(replace(self._early, problem=None if stopped else error))
         else:
             self._workspace.clear()
+            self._dim()
         if not stopped:
             self.failed.emit(error)

@@ -19,6 +19,7 @@ from pieslice_app.gui.commands.base import Context
 from pieslice_app.gui.commands.exporting import Exporting
 from pieslice_app.gui.commands.opening import Opening
 from pieslice_app.gui.commands.picking import Picking
+from pieslice_app.gui.commands.readiness import TAKING, Waiting, enter_typing
 from pieslice_app.gui.commands.table import COMMANDS
 from pieslice_app.gui.commands.viewing import PARTS, THEMES, Viewing
 from pieslice_app.gui.document import Document
@@ -89,6 +90,8 @@ class Window(QMainWindow):
         self._arrange()
         self._fill_submenus()
         self._connect()
+        # Last to hear of a worker, since the command that it lets go may open a dialog.
+        self.waiting = Waiting(context, self.opening.worker, self.picking.worker, self.run)
         self.viewing.restore()
         self._refresh_actions()
 
@@ -141,7 +144,11 @@ class Window(QMainWindow):
     def _connect(self) -> None:
         self.document.changed.connect(self._refresh_actions)
         self.document.moved.connect(self._refresh_actions)
+        self.document.changed.connect(self._age_notes)
+        self.document.moved.connect(self._age_notes)
         self.document.opened.connect(self._opened)
+        self.document.noticed.connect(partial(self.banner.tell, "notice", "warning"))
+        self.banner.gather_asked.connect(self._visit)
         self.preview.shown.connect(self._shown)
         self.preview.failed.connect(self.report)
         self.recovery.worker.failed.connect(self.report)
@@ -222,10 +229,25 @@ class Window(QMainWindow):
 
     def run(self, name: str) -> None:
         """Carry out a command of the table."""
-        self._guarded(self._handlers[name])
+        if not self._typing_entered(strict=name in TAKING):
+            if self.commands[name].isCheckable():
+                self.commands[name].toggle()
+                self._refresh_actions()
+        elif not self.waiting.holds(name):
+            self._guarded(self._handlers[name])
+
+    def _typing_entered(self, *, strict: bool = False) -> bool:
+        """Begin a command with what the fields show. False if one of them is wrong."""
+        self.waiting.drop()
+        self.banner.tell("command", "note")
+        try:
+            enter_typing(filter(None, (self, self.headers)), strict=strict)
+        except PiesliceError as error:
+            self.report(error)
+            return False
+        return True
 
     def _guarded(self, action: Callable[[], object]) -> object:
-        self.banner.tell("command", "note")
         try:
             return action()
         except PiesliceError as error:
@@ -290,6 +312,13 @@ class Window(QMainWindow):
                 survey, view.index if view.cut in ("gather", "inline") else 0, gather
             )
 
+    def _age_notes(self) -> None:
+        self.banner.age("command", "export", "suggestion", "notice")
+
+    def _visit(self, place: int) -> None:
+        self.banner.tell("export", "note")
+        self.document.go_to(place)
+
     def _edited(self) -> None:
         self.preview.update()
 
@@ -335,6 +364,8 @@ class Window(QMainWindow):
         paths = sorted(
             Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()
         )
+        if not self._typing_entered():
+            return
         ending = paths[0].suffix.lower() if len(paths) == 1 else ""
         if ending in _PICKS_ENDINGS:
             self._guarded(partial(self.picking.load, paths[0]))
@@ -344,7 +375,7 @@ class Window(QMainWindow):
             self.opening.open(paths)
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if not self._may_close():
+        if not (self._typing_entered() and self._may_close()):
             event.ignore()
             return
         self.viewing.remember()
@@ -360,11 +391,14 @@ class Window(QMainWindow):
         answer = dialogs.ask(self, "The picks are not saved.", "Save…", "Discard")
         if answer != "Save…":
             return bool(answer)
-        alone = self.document.zone and len(self.document.recipe.filters) == 1
-        return bool(self._guarded(self.picking.save if alone else self.exporting.save_recipe))
+        recipe = self.document.unsaved_recipe
+        if self.document.zone and len(recipe.filters) == 1:
+            return bool(self._guarded(self.picking.save))
+        return bool(self._guarded(partial(self.exporting.save_recipe, recipe)))
 
     def shut_down(self, *, keep_picks: bool = False) -> None:
         """End every thread. With `keep_picks`, unsaved ones are offered at the next start."""
+        self.waiting.drop()
         for part in (self.opening, self.preview, self.picking, self.exporting, self.strip):
             part.worker.close()
         if self.headers:

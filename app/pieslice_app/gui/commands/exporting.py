@@ -9,7 +9,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QGuiApplication
 
-from pieslice import Filter, PiesliceError, load_recipe, save_recipe
+from pieslice import Filter, PiesliceError, Recipe, load_recipe, save_recipe
 from pieslice.batch.export import Destination, Exported, export
 from pieslice.filters.base import about
 from pieslice.formats.atomic import replacing
@@ -76,19 +76,25 @@ class Exporting(QObject):
         self, survey: Survey, filters: Sequence[Filter], to: Destination, dips: Filter | None = None
     ) -> None:
         self._context.banner.tell("export", "note")
+        self._context.banner.tell("export warnings", "warning")
+        self._context.banner.tell_unfiltered()
         self.worker.submit(
-            lambda work, _: (to, filters, export(survey, filters, to, work, dips)),
+            lambda work, _: (survey, to, filters, export(survey, filters, to, work, dips)),
             threads=self._context.preview.threads,
         )
 
-    def _finished(self, result: tuple[Destination, Sequence[Filter], Exported]) -> None:
-        to, filters, exported = result
+    def _finished(self, result: tuple[Survey, Destination, Sequence[Filter], Exported]) -> None:
+        survey, to, filters, exported = result
+        if to.with_recipe:
+            self._document.mark_saved(to.recipe, filters)
         names = dialogs.listed(to.named)
         recipe = ", with the recipe," if to.with_recipe else ""
         self._context.banner.tell("export", "note", f"Wrote {names}{recipe} in {to.output.parent}.")
         self._context.banner.tell("export warnings", "warning", *exported.warnings)
-        if to.with_recipe:
-            self._document.mark_saved(to.recipe, filters)
+        if exported.unfiltered:
+            in_reach = survey is self._document.survey and self._document.count > 1
+            places = exported.unfiltered if in_reach and survey.kind == "gathers" else ()
+            self._context.banner.tell_unfiltered(exported.warnings[0], places=places)
 
     def _failed(self, error: Exception) -> None:
         if isinstance(error, CancelledError):
@@ -113,16 +119,19 @@ class Exporting(QObject):
                 "The recipe also changed how the file is read: see Headers and overrides."
             )
 
-    def save_recipe(self) -> Path | None:
-        """Ask for a name, and save the recipe."""
+    def save_recipe(self, recipe: Recipe | None = None) -> Path | None:
+        """Ask for a name, and save `recipe`, or else the document's."""
         if path := self._context.choose_target("Save recipe", dialogs.RECIPES, ".recipe.json"):
-            save_recipe(self._document.recipe, path)
-            self._document.mark_saved(path, self._document.recipe.filters)
+            recipe = recipe or self._document.recipe
+            save_recipe(recipe, path)
+            self._document.mark_saved(path, recipe.filters)
             self._context.say(f"Recipe saved as {path}.")
         return path
 
     def save_picture(self) -> None:
         """Ask for a name, and save the visible panes."""
+        if not self._context.preview.settled:
+            raise PiesliceError("The panes do not show these settings. Press F5 to filter.")
         if path := self._context.choose_target("Save picture", dialogs.PICTURES, ".png"):
             picture = report_picture(self._context.workspace, caption_of(self._document))
             with replacing([path]) as (draft,), writing(path):

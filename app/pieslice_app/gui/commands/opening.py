@@ -92,8 +92,16 @@ class Opening(QObject):
             if survey.source.paths[0].is_absolute():
                 self._context.preferences.note_opened(list(survey.source.paths))
         else:
+            if self._document.survey and self._document.survey.reader.reading != order.reading:
+                self._forget_advice()
             self._document.reopen(survey)
         self._context.banner.tell("file", "warning", *survey.warnings)
+
+    def _forget_advice(self) -> None:
+        """It quotes spacings, velocities and gathers that no longer hold."""
+        for topic in ("suggestion", "frame", "export warnings"):
+            self._context.banner.tell(topic, "note")
+        self._context.banner.tell_unfiltered()
 
     def _failed(self, error: Exception) -> None:
         order, self._order, survey = self._order, None, self._document.survey

@@ -5,7 +5,7 @@ from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QAction, QColor, QFontMetrics
+from PySide6.QtGui import QAction, QColor, QFontMetrics, QPalette
 from PySide6.QtWidgets import (
     QGraphicsGridLayout,
     QGridLayout,
@@ -35,6 +35,8 @@ _WAVELENGTH_TICKS = [
 _REPEATS_SHOWN = 4
 _MARGIN = 0.02
 _DIGITS = 5
+_DIMMING = 0.75
+"""How much of an outdated picture the window's colour covers. Its outlines still show."""
 
 
 class Pane(QWidget):
@@ -66,6 +68,13 @@ class Pane(QWidget):
         self.message.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.message.setContentsMargins(50, 0, 10, 30)
         self.message.hide()
+        self.dimmer = PlainLabel("Updating…")
+        self.dimmer.set_bold()
+        self.dimmer.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.dimmer.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.dimmer.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self.dimmer.setAutoFillBackground(True)
+        self.dimmer.hide()
         self.enlarge = icon_button("enlarge", "Enlarge this pane, or restore the others", 13)
         self.enlarge.clicked.connect(self.enlarge_asked)
         self.axes: Layout | None = None
@@ -92,6 +101,7 @@ class Pane(QWidget):
         grid.addLayout(header, 0, 0, 1, 2)
         grid.addWidget(self.view, 1, 0)
         grid.addWidget(self.message, 1, 0)
+        grid.addWidget(self.dimmer, 1, 0)
         grid.addWidget(self.bar, 1, 1)
         grid.setRowStretch(1, 1)
         grid.setColumnStretch(0, 1)
@@ -123,6 +133,10 @@ class Pane(QWidget):
     def set_colours(self, colours: Colours) -> None:
         """Follow a theme."""
         self.view.setBackground(QColor(colours["window"]))
+        haze, palette = QColor(colours["window"]), QPalette()
+        haze.setAlphaF(_DIMMING)
+        palette.setColor(QPalette.ColorRole.Window, haze)
+        self.dimmer.setPalette(palette)
         self._paper = QColor(colours["plot"])
         self.box.setBackgroundColor(self._paper)
         self.box.setBorder(QColor(colours["line"]))
@@ -200,6 +214,11 @@ class Pane(QWidget):
             self.box.setBackgroundColor(paper)
         self.message.setText(message)
         self.message.setVisible(bool(message))
+
+    def dim(self, outdated: bool) -> None:
+        """Show that the picture is no longer true, or that it is again."""
+        self.dimmer.setVisible(outdated)
+        self.hint.setEnabled(not outdated)
 
     def equip(self, tool: Tool, shapes: Sequence[Shape]) -> None:
         """Give the mouse to `tool`, and draw `shapes`."""
