@@ -60,6 +60,38 @@ def test_picks_of_version_1_open_whole():
     assert load_picks(SAMPLES / "picks-v1.corr") == PICKED
 
 
+SENSE = {"symmetric": True, "side": "negative", "wrap_aliased": True, "mute": "outside"}
+
+
+def test_picks_of_version_3_open_whole():
+    assert load_picks(SAMPLES / "picks-v3.corr") == replace(PICKED, **SENSE)
+
+
+@pytest.mark.parametrize("name", SENSE)
+@pytest.mark.parametrize("role", ["polygons", "fans", "protect"])
+def test_picks_keep_the_settings_that_bear_on_them_and_only_those_need_version_3(
+    role, name, tmp_path
+):
+    plain = FK(**{role: getattr(PICKED, role)})
+    save_picks(fk := replace(plain, **{name: SENSE[name]}), tmp_path / "a.corr")
+    bears = name in {"polygons": "symmetric mute", "fans": "side wrap_aliased mute"}.get(role, "")
+    assert load_picks(tmp_path / "a.corr") == (fk if bears else plain)
+    assert json.loads((tmp_path / "a.corr").read_text())["version"] == (3 if bears else 1)
+
+
+def test_picks_that_state_no_settings_leave_the_filters_own():
+    assert load_picks(SAMPLES / "picks-v1.corr", FK(**SENSE)) == replace(PICKED, **SENSE)
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong"), [("true", '"yes"'), ("outside", "around"), ('"side"', '"taper"')]
+)
+def test_damaged_settings_of_picks_are_refused(right, wrong, tmp_path):
+    (tmp_path / "a.corr").write_text((SAMPLES / "picks-v3.corr").read_text().replace(right, wrong))
+    with pytest.raises(PiesliceError, match=r"a\.corr"):
+        load_picks(tmp_path / "a.corr")
+
+
 def test_a_recipe_of_version_1_opens_whole():
     assert load_recipe(SAMPLES / "recipe-v1.json") == EVERYTHING
 
@@ -199,7 +231,7 @@ def document(**changes):
         (b"k (1/km),f\n1,5\n2,7\n3,9\n", "Line 1 gives the unit"),
         (b"k,f\n", "no picks"),
         (b"\x02\0\0\0\x9a\x99\x01\x3f" * 9, "binary"),
-        (b'{"format": "pieslice picks", "version": 3, "new": 1}', "version 3, from a newer"),
+        (b'{"format": "pieslice picks", "version": 4, "new": 1}', "version 4, from a newer"),
         (b'{"format": "pieslice recipe", "version": 1}', "not a Pieslice picks"),
         (b'{"format": "pieslice picks",\n "version" 1}', "line 2"),
     ],

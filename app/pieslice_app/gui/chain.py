@@ -29,15 +29,15 @@ class Link:
         return replace(self, parked=()), *self.parked
 
     def switched(self, kind: type[Filter]) -> "Link":
-        """The filter of that kind that stood here before, or else a new one."""
-        known = (link for link in self.unpacked if type(link.step) is kind)
-        chosen = next(known, None) or Link(kind(), "default")
-        return replace(chosen, parked=self._less(chosen))
+        """The filter of that kind that stood here before, or else a new one.
 
-    def _less(self, chosen: "Link") -> tuple["Link", ...]:
-        others = [link for link in self.unpacked if link.step is not chosen.step]
-        # Of several of one kind, those with picks come back first.
-        return tuple(sorted(others, key=lambda link: not picks_in([link.step])))
+        Where a recipe or another file has left two of a kind, each gives way to the other.
+        """
+        known = [link for link in self.parked if type(link.step) is kind]
+        if not known and type(self.step) is kind:
+            return self
+        chosen = min(known, key=lambda link: link.origin != "user", default=Link(kind(), "default"))
+        return replace(chosen, parked=tuple(link for link in self.unpacked if link is not chosen))
 
     def sheltering(self, homeless: Sequence["Link"]) -> "Link":
         """With filters that lost their place parked here. Picks are never dropped."""

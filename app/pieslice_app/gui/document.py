@@ -188,7 +188,8 @@ class Document(QObject):
             self._undo.append(_State(rebuilt(links, [first]), reading, 0, "default"))
         self.survey = None
         self.reopen(survey)
-        if is_other and (notice := notices.carried_over(carried, self._state.parked)):
+        parked = [other.step for link in links for other in link.parked if other.origin == "user"]
+        if is_other and (notice := notices.carried_over(carried, parked)):
             self.noticed.emit(notice)
 
     def reopen(self, survey: Survey) -> None:
@@ -264,8 +265,8 @@ class Document(QObject):
 
     def switch_to(self, kind: type[Filter]) -> None:
         """Use another kind of filter here. The one that leaves is parked, picks and all."""
-        if kind is not type(self.step):
-            self._set_links(self._with(self._link.switched(kind)), self.current)
+        if (link := self._link.switched(kind)) is not self._link:
+            self._set_links(self._with(link), self.current)
 
     def add(self, kind: type[Filter]) -> None:
         """Put a new filter after the current one. It starts from the data."""

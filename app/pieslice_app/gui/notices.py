@@ -15,10 +15,10 @@ def carried_over(kept: Sequence[Filter], parked: Sequence[Filter]) -> str:
             f"Kept from the last file: {'; '.join(map(_described, kept))}. "
             "Undo (Ctrl+Z) drops that, and starts from this file's data."
         )
-    if picked := [step for step in parked if picks_in([step])]:
+    if parked:
         sentences.append(
-            f"Earlier picks of {_titles(picked)} are kept, but not in use. "
-            "Choose that filter to see or clear them."
+            f"Set aside, and not in use: {'; '.join(map(_described, parked))}. "
+            "Choose that filter in the list to use or change them."
         )
     return " ".join(sentences)
 

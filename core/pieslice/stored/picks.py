@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 from pieslice.filters.base import Filter, about
 from pieslice.filters.registry import view_of
-from pieslice.filters.zones.picks import Picks
+from pieslice.filters.zones.picks import SENSE, Picks
 from pieslice.filters.zones.shapes import CONE_LIMITS, FAN_LIMITS, Cone, Fan, Polygon, outline
 from pieslice.formats import documents
 from pieslice.formats.atomic import write_text
@@ -19,8 +19,11 @@ from pieslice.stored.vertices import parse_columns
 
 _Step = TypeVar("_Step", bound=Filter)
 
-VERSION = 2
-"""It adds polygons on f-v axes. A file with none is written as version 1, for older releases."""
+VERSION = 3
+"""It adds the settings that decide what the picks take; version 2 added polygons on f-v axes.
+
+A file is written as the lowest version that holds it, for older releases.
+"""
 _UNITS = {"k": "cycles/m", "f": "Hz", "v": "m/s", "x": "m", "t": "s"}
 _ROLES = {"mute": "polygons", "protect": "protect"}
 
@@ -77,12 +80,18 @@ def save(step: Filter, path: Path) -> None:
     """Write a filter's picks."""
     if (picks := picks_of(step)).empty:
         raise PiesliceError("There are no picks, so nothing was written. Pick a polygon first.")
-    version = VERSION if any(p.axes != "k-f" for p in (*picks.polygons, *picks.protect)) else 1
-    write_text(path, documents.dumps("picks", version, {"mode": picks.mode, **to_entries(picks)}))
+    by_velocity = any(p.axes != "k-f" for p in (*picks.polygons, *picks.protect))
+    version = VERSION if picks.sense else 2 if by_velocity else 1
+    settings = {"settings": dict(picks.sense)} if picks.sense else {}
+    content = {"mode": picks.mode, **settings, **to_entries(picks)}
+    write_text(path, documents.dumps("picks", version, content))
 
 
 def load(path: Path, onto: _Step) -> _Step:
-    """`onto` with the picks of a file, which may be columns of text, in place of its own."""
+    """`onto` with the picks of a file, which may be columns of text, in place of its own.
+
+    It takes the settings that the file states, and keeps its others.
+    """
     own, text = picks_of(onto), documents.read_text(path, "picks")
     content: Mapping[str, Any] | None = None
     if text.lstrip().startswith("{") or '"format"' in text:
@@ -91,7 +100,9 @@ def load(path: Path, onto: _Step) -> _Step:
         if content is None:
             picks = Picks(tuple(Polygon(tuple(points)) for points in parse_columns(text)))
         else:
-            picks = from_entries(content)
+            picks = from_entries({key: content[key] for key in content if key != "settings"})
+            stated = documents.entries(content.get("settings", {}), "settings", tuple(SENSE))
+            onto = replace(onto, **stated)
         mode = (content or {}).get("mode")
         if not (picks.polygons and picks.fans and mode):
             mode = "polygon" if picks.polygons else "fan" if picks.fans else own.mode

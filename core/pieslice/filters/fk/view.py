@@ -18,7 +18,7 @@ from pieslice.filters.fk.transform import Transform
 from pieslice.filters.fk.velocity import VelocityImage
 from pieslice.filters.view import Edge, FilterView, Pictures, Scene
 from pieslice.filters.zones import charts
-from pieslice.filters.zones.picks import Picks
+from pieslice.filters.zones.picks import Picks, sense_of
 from pieslice.filters.zones.shapes import FAN_LIMITS, Polygon
 from pieslice.model.arrays import Array, rounded
 from pieslice.model.data import Gather
@@ -71,7 +71,8 @@ class FKView(FilterView[FK]):
 
     @property
     def picks(self) -> Picks:
-        return Picks(**{name: getattr(self.step, name) for name in _PICKED})
+        picked = {name: getattr(self.step, name) for name in _PICKED}
+        return Picks(**picked, sense=sense_of(self.step))
 
     def with_picks(self, picks: Picks) -> FK:
         return replace(self.step, **{name: getattr(picks, name) for name in _PICKED})

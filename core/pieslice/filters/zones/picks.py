@@ -7,6 +7,15 @@ from typing import Any
 from pieslice.filters.zones import controls
 from pieslice.filters.zones.shapes import CONE_LIMITS, FAN_LIMITS, Cone, Fan, Polygon
 from pieslice.model.pictures import Outline
+from pieslice.model.settings import Settings, specs
+
+SENSE = {
+    "symmetric": ("polygons",),
+    "side": ("fans",),
+    "wrap_aliased": ("fans",),
+    "mute": ("polygons", "fans"),
+}
+"""The settings that decide what picks take, each with the roles that it bears on."""
 
 
 @dataclass(frozen=True)
@@ -72,6 +81,16 @@ class Picks:
 
     def _with(self, role: str, zones: Any) -> "Picks":
         return replace(self, **{role: zones})
+
+
+def sense_of(settings: Settings) -> tuple[tuple[str, Any], ...]:
+    """`Picks.sense`, for a filter that has a zone."""
+    return tuple(
+        (name, value)
+        for name, roles in SENSE.items()
+        if any(getattr(settings, role) for role in roles)
+        and (value := getattr(settings, name)) != specs(type(settings))[name].default
+    )
 
 
 def _fills(cone: Cone, other: Cone) -> bool:
