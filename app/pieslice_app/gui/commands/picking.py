@@ -5,7 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtWidgets import QMainWindow
 
 from pieslice import Polygon
 from pieslice.batch.pilots import Pilots
@@ -17,6 +18,8 @@ from pieslice.preview.request import Request
 from pieslice.stored import picks as stored
 from pieslice_app.gui import dialogs
 from pieslice_app.gui.commands.base import Context
+from pieslice_app.gui.panels.corners import CornerTable
+from pieslice_app.gui.panels.field_keys import FieldKeys
 from pieslice_app.gui.units import rounded
 from pieslice_app.gui.worker import Worker
 
@@ -31,6 +34,8 @@ class Picking(QObject):
             context.document,
             context.workspace.tools,
         )
+        self.corners: CornerTable | None = None
+        FieldKeys(context.parent, context.document, context.workspace)
         self.worker = Worker("pieslice-suggest", self)
         self.worker.done.connect(self._suggested)
         self.worker.failed.connect(context.report)
@@ -61,7 +66,20 @@ class Picking(QObject):
         self._tools.polygon_tool.start_another()
 
     def type_corners(self) -> None:
-        """Show the table of the polygons' corners."""
+        """Show the table of the polygons' corners, or put it away."""
+        document, window = self._document, self._context.parent
+        if self.corners and not self.corners.isHidden():
+            self.corners.hide()
+            return
+        if self.corners is None:
+            self.corners = CornerTable(document, self._tools)
+            for signal in (document.changed, document.moved, self._context.preview.shown):
+                signal.connect(self.corners.refresh)
+            if isinstance(window, QMainWindow):
+                window.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.corners)
+        if not self._tools.protecting:
+            self.use("polygon")
+        self.corners.open()
 
     # The fan
 

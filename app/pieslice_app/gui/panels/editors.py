@@ -1,11 +1,12 @@
 """One editor for each kind of setting. Showing a value never reports it as an edit."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QValidator, QWheelEvent
+from PySide6.QtGui import QKeyEvent, QValidator, QWheelEvent
 from PySide6.QtWidgets import (
     QAbstractSpinBox,
     QCheckBox,
@@ -29,15 +30,31 @@ from pieslice_app.gui.units import rounded, worded
 Report = Callable[[Any, bool], None]
 """Takes the new value, which may be wrong, and whether the user has finished entering it."""
 
+_BEFORE_EXPONENT = re.compile(r"[^eE]*\d[.,]?")
+
+
+def number_in(text: str) -> float | str:
+    """The number that was typed, or else the text."""
+    text = text.strip().replace("−", "-")
+    # "1,300" may be thousands or a decimal: leave it as text, to be refused with the rule.
+    whole, _, fraction = text.partition(",")
+    if len(fraction) != 3 or whole.lstrip("-") in ("", "0"):
+        text = text.replace(",", ".")
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
 
 class NumberBox(QAbstractSpinBox):
-    """Takes any text, so that a wrong value can be explained rather than silently refused."""
+    """Takes any figures, so that a wrong value can be explained rather than silently refused."""
 
     def __init__(self, spec: Spec, report: Report) -> None:
         super().__init__()
         self._spec, self._report = spec, report
         self.value: float | None = None
         self._typing = False
+        self._before_typing: float | None = None
         self._found: float | None = None
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
@@ -69,18 +86,37 @@ class NumberBox(QAbstractSpinBox):
         found = f" {self._found:g}" if self._found else ""
         self.lineEdit().setPlaceholderText(self._spec.none + found if self._spec.optional else "")
 
+    def refuses(self, key: QKeyEvent) -> bool:
+        """Whether a key types what can be no part of a number, or of the word for none."""
+        typed, line = key.text(), self.lineEdit()
+        if not typed or not typed.isprintable() or typed in "0123456789+-−., ":
+            return False
+        start = line.selectionStart() if line.hasSelectedText() else line.cursorPosition()
+        before = self.text()[:start]
+        if typed in "eE" and _BEFORE_EXPONENT.fullmatch(before):
+            return False
+        return not (self._spec.optional and self._spec.none.startswith(before + typed))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if self.refuses(event) and not event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            event.ignore()
+        else:
+            super().keyPressEvent(event)
+
+    def take_back(self) -> None:
+        """Return to the value that stood before the typing began."""
+        if self._typing:
+            self._typing = False
+            self.show_value(self._before_typing)
+            self._report(self._before_typing, True)
+
     def _parsed(self) -> Any:
-        text = self.text().strip().replace("−", "-")
-        # "1,300" may be thousands or a decimal: leave it as text, to be refused with the rule.
-        whole, _, fraction = text.partition(",")
-        if len(fraction) != 3 or whole.lstrip("-") in ("", "0"):
-            text = text.replace(",", ".")
-        try:
-            return None if text in ("", self._spec.none) else float(text)
-        except ValueError:
-            return text
+        text = self.text().strip()
+        return None if text in ("", self._spec.none) else number_in(text)
 
     def _typed(self) -> None:
+        if not self._typing:
+            self._before_typing = self.value
         self._typing = True
         self._report(self._parsed(), False)
 
@@ -111,6 +147,13 @@ class ChoiceBox(QComboBox):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setSizeAdjustPolicy(self.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setMinimumContentsLength(6)
+        self.shown = ""
+        """The text in use, where the list can be typed in."""
+
+    def take_back(self) -> None:
+        """Drop what was typed."""
+        if self.isEditable():
+            self.setEditText(self.shown)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         _only_with_focus(self, event, super().wheelEvent)
@@ -219,7 +262,8 @@ class _Choice(Editor):
         self._report(None if self.spec.optional and text in ("", self.spec.none) else text, True)
 
     def show_value(self, value: Any, *, depth: bool) -> None:
-        if self._box.currentText() != (text := str(value or self.spec.none)):
+        text = self._box.shown = str(value or self.spec.none)
+        if self._box.currentText() != text:
             self._box.setCurrentText(text)
 
 

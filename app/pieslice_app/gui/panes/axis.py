@@ -18,6 +18,11 @@ class AxisItem(pg.AxisItem):
         self.setStyle(tickFont=font, maxTickLevel=1, tickLength=4, hideOverlappingLabels=False)
         self.label.setFont(font)
 
+    def linkToView(self, view: Any) -> None:
+        super().linkToView(view)
+        if self.orientation == "left":  # Once for each box, which is in its scene by now.
+            view.hear_clicks_around()
+
     def set_cached(self, *, cached: bool) -> None:
         """A cached axis costs a drag nothing, but has only the screen's resolution."""
         modes = self.CacheMode

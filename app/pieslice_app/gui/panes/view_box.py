@@ -1,13 +1,18 @@
 """Hands the mouse to a tool. What the tool does not want pans and zooms."""
 
+from collections.abc import Callable
 from typing import Any
 
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 
-from pieslice_app.gui.tools.base import Pointer, Tool
+from pieslice_app.gui.tools.base import REACH, Pointer, Tool
 
 _LEFT, _RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
+_NEAR = 2 * REACH
+"""Pixels outside the picture within which a click was meant for its edge."""
+_TREMOR = 8
+"""Pixels that a hand strays: within a double click, or in a box that was not meant."""
 
 
 class ViewBox(pg.ViewBox):
@@ -23,7 +28,18 @@ class ViewBox(pg.ViewBox):
         super().__init__(enableMenu=False, defaultPadding=0)
         self.tool = Tool()
         self._dragging: Tool | None = None
+        self._boxing = False
+        self._clicked: tuple[pg.Point, Callable[[], None]] | None = None
+        """Where the last click was, and what takes it back."""
         self.disableAutoRange()
+
+    def hear_clicks_around(self) -> None:
+        """Take the clicks on the margins of the scene too."""
+        self.scene().sigMouseClicked.connect(self._clicked_around)
+
+    def _clicked_around(self, event: Any) -> None:
+        if not event.isAccepted():
+            self.mouseClickEvent(event)
 
     @property
     def dragging(self) -> bool:
@@ -33,7 +49,7 @@ class ViewBox(pg.ViewBox):
     def _pointer(self, position: QPointF, event: Any, *, inside: bool = False) -> Pointer:
         at, (x_range, y_range) = self.mapToView(position), self.viewRange()
         x, y = at.x(), at.y()
-        if inside:  # A vertex that is dragged out of the pane stays where it can be taken again.
+        if inside:  # A vertex that is put outside the pane stays where it can be taken again.
             x, y = min(max(x, x_range[0]), x_range[1]), min(max(y, y_range[0]), y_range[1])
         pixel = (
             (x_range[1] - x_range[0]) / max(self.width(), 1),
@@ -43,14 +59,42 @@ class ViewBox(pg.ViewBox):
 
     def mouseClickEvent(self, event: Any) -> None:
         event.accept()
-        if event.button() == _RIGHT:
-            self.tool.remove(self._pointer(event.pos(), event))
-        elif event.button() == _LEFT and event.double() and not self.tool.takes_clicks:
+        # An axis passes its clicks on, and their `pos` is then in the axis's own coordinates.
+        at = self.mapFromScene(event.scenePos())
+        last, self._clicked = self._clicked, None
+        near = self.rect().adjusted(-_NEAR, -_NEAR, _NEAR, _NEAR).contains(at)
+        pointer = self._pointer(at, event, inside=True)
+        if event.button() == _RIGHT and near:
+            self.tool.remove(pointer)
+        if event.button() != _LEFT:
+            return
+        place = event.screenPos()  # The first click may have moved the pane, by a new note.
+        if event.double() and (last is None or (place - last[0]).length() <= _TREMOR):
+            if last:
+                last[1]()
             self.double_clicked.emit()
-        elif event.button() == _LEFT:
-            self.tool.click(self._pointer(event.pos(), event))
+        elif near:
+            self._clicked = place, self.tool.checkpoint()
+            self.tool.click(pointer)
+
+    def _drag_box(self, event: Any) -> None:
+        event.accept()
+        start, end = (self.mapFromScene(p) for p in (event.buttonDownScenePos(), event.scenePos()))
+        box = QRectF(start, end).normalized().intersected(self.rect())
+        self.updateScaleBox(box.topLeft(), box.bottomRight())
+        if event.isFinish():
+            self._boxing = False
+            self.rbScaleBox.hide()
+            if min(box.width(), box.height()) >= _TREMOR:
+                self.showAxRect(self.childGroup.mapRectFromParent(box), padding=0)
 
     def mouseDragEvent(self, event: Any, axis: int | None = None) -> None:
+        if event.isStart() and self._dragging is None:
+            held = event.modifiers() & Qt.KeyboardModifier.ControlModifier
+            self._boxing, self._clicked = bool(held) and event.button() == _LEFT, None
+        if self._boxing:
+            self._drag_box(event)
+            return
         if event.isStart() and event.button() == _LEFT and axis is None:
             start = self._pointer(event.buttonDownPos(), event)
             if self.tool.grabs(start):

@@ -1,5 +1,6 @@
 """What all tools share. Positions are in a pane's own coordinates; nothing here is Qt."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -61,12 +62,14 @@ class Pointer:
         return np.hypot(*(start + share[:, None] * edge).T)
 
 
+Checkpoint = Callable[[], Callable[[], None]]
+"""Called before a click, it gives what takes that click back."""
+
+
 class Tool:
     """Does nothing, and leaves dragging to pan the view."""
 
     hint = ""
-    takes_clicks = False
-    """Whether a double click is two clicks for the tool, rather than a reset of the zoom."""
     moves = True
     """Whether a drag moves something that is there, rather than making something new."""
 
@@ -76,6 +79,10 @@ class Tool:
 
     def click(self, pointer: Pointer) -> None:
         """A left click."""
+
+    def checkpoint(self) -> Callable[[], None]:
+        """What takes the next click back, should it prove to be half of a double click."""
+        return lambda: None
 
     def remove(self, pointer: Pointer) -> None:
         """A right click."""

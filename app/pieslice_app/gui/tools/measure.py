@@ -9,7 +9,7 @@ import numpy as np
 from pieslice.model.arrays import Array
 from pieslice.model.pictures import Point
 from pieslice_app.gui.document import Document
-from pieslice_app.gui.tools.base import REACH, Pointer, Tool
+from pieslice_app.gui.tools.base import REACH, Checkpoint, Pointer, Tool
 
 _MOST_FOLDS = 40
 
@@ -102,10 +102,12 @@ class SourceTool(Tool):
     """A click says where along the spread the source stood."""
 
     hint = "click where the source stood"
-    takes_clicks = True
 
-    def __init__(self, place: Callable[[float], None]) -> None:
-        self._place = place
+    def __init__(self, place: Callable[[float], None], checkpoint: Checkpoint) -> None:
+        self._place, self._checkpoint = place, checkpoint
+
+    def checkpoint(self) -> Callable[[], None]:
+        return self._checkpoint()
 
     def click(self, pointer: Pointer) -> None:
         self._place(pointer.at[0])

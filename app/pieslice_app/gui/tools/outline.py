@@ -6,7 +6,7 @@ import numpy as np
 
 from pieslice.model import limits
 from pieslice.model.pictures import Outline, Point
-from pieslice_app.gui.tools.base import REACH, Pointer, Tool
+from pieslice_app.gui.tools.base import REACH, Checkpoint, Pointer, Tool
 
 Store = Callable[[int, Outline], None]
 """Takes an outline's place in the list, which may be one past the end, and its new vertices."""
@@ -15,12 +15,11 @@ Store = Callable[[int, Outline], None]
 class OutlineTool(Tool):
     """A click adds a vertex, or on an edge inserts one. A drag moves a vertex, or the whole."""
 
-    takes_clicks = True
-
     def __init__(
         self,
         outlines: Callable[[], Sequence[Outline]],
         store: Store,
+        checkpoint: Checkpoint,
         *,
         several: bool = True,
         closed: bool = True,
@@ -29,6 +28,7 @@ class OutlineTool(Tool):
         """Where edges are curved, `rings` gives the outlines with as many points for each edge."""
         self._rings = rings or outlines
         self._outlines, self._store, self._several, self._closed = outlines, store, several, closed
+        self._checkpoint = checkpoint
         self._active = -1
         self._fresh = False
         self._held: tuple[int, int | None, Outline, Point] | None = None
@@ -37,6 +37,21 @@ class OutlineTool(Tool):
     def start_another(self) -> None:
         """Let the next click begin a new polygon."""
         self._fresh = True
+
+    @property
+    def active(self) -> int:
+        """The outline that was touched last, or else the last one; −1 where there is none."""
+        count = len(self._outlines())
+        return self._active if 0 <= self._active < count else count - 1
+
+    def checkpoint(self) -> Callable[[], None]:
+        restore, before = self._checkpoint(), (self._active, self._fresh)
+
+        def take_back() -> None:
+            self._active, self._fresh = before
+            restore()
+
+        return take_back
 
     def grabs(self, pointer: Pointer) -> bool:
         return self._under(pointer) is not None
@@ -51,7 +66,7 @@ class OutlineTool(Tool):
         elif vertex := self._vertex(pointer):
             self._active = vertex[0]
         else:
-            last = self._active if 0 <= self._active < len(outlines) else len(outlines) - 1
+            last = self.active
             which, after = self._edge(pointer) or (last, len(outlines[last]) - 1)
             points = outlines[which]
             self._set(which, (*points[: after + 1], pointer.at, *points[after + 1 :]))

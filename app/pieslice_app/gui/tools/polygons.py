@@ -11,20 +11,25 @@ from pieslice.filters.zones import charts
 from pieslice.filters.zones.picks import Picks
 from pieslice.model.pictures import Chart, Outline, Plot
 from pieslice_app.gui.document import Document
-from pieslice_app.gui.tools.base import Shape
+from pieslice_app.gui.tools.base import Checkpoint, Shape
 from pieslice_app.gui.tools.outline import OutlineTool
 from pieslice_resources import MARKS
 
+_MARGIN = 0.04
+"""Of the spectrum's top: a corner that is past an edge by less lies in the pane's margin."""
 _faint = partial(Shape, colour=MARKS["zone"], closed=True, strength=0.55)
 
 
 class PolygonTool(OutlineTool):
     """For the mute polygons or the protect polygons. A new one belongs to the chart in view."""
 
-    def __init__(self, document: Document, role: str, plot: Callable[[], Plot | None]) -> None:
+    def __init__(
+        self, document: Document, role: str, plot: Callable[[], Plot | None], checkpoint: Checkpoint
+    ) -> None:
         super().__init__(
-            lambda: [charts.corners(polygon, *self._chart) for polygon in self._here],
+            self.corners,
             self._put,
+            checkpoint,
             rings=lambda: [charts.ring(polygon, *self._chart) for polygon in self._here],
         )
         self._document, self._role, self._plot = document, role, plot
@@ -37,14 +42,23 @@ class PolygonTool(OutlineTool):
     def _chart(self) -> tuple[Chart, int]:
         return (plot.chart, plot.way) if (plot := self._plot()) else ("k-f", 0)
 
+    def corners(self) -> list[Outline]:
+        """Those of each polygon, on the chart in view."""
+        return [charts.corners(polygon, *self._chart) for polygon in self._here]
+
     def _put(self, which: int, points: Outline) -> None:
+        if (plot := self._plot()) and plot.chart == "k-f":
+            points = tuple((k, _off_the_margin(f, plot)) for k, f in points)
+        self.set_corners(which, points)
+
+    def set_corners(self, which: int, points: Outline) -> None:
+        """Give one polygon exactly these, or begin another. With none it is removed."""
+        self._active = which
         picks, plot, number = self._document.picks, self._plot(), self._document.number
         if not (picks and plot):
             return
         here = list(self._here)
         old = here[which] if here[which:] else Polygon((), gather=number, axes=plot.chart)
-        if plot.chart == "k-f":  # A corner in the pane's margin must not raise the spectrum's top.
-            points = tuple((k, plot.top if 1 < f / plot.top < 1.04 else f) for k, f in points)
         here[which : which + 1] = [
             replace(old, points=charts.with_corners(old, plot.chart, points, plot.way))
         ]
@@ -63,6 +77,12 @@ class PolygonTool(OutlineTool):
             )
             for polygon in self._here
         ]
+
+
+def _off_the_margin(f: float, plot: Plot) -> float:
+    """A corner in the pane's margin was meant for the edge, and must not raise the top."""
+    margin = _MARGIN * plot.top + plot.layout.down.step
+    return min(max(f, 0.0), plot.top) if -margin < f < plot.top + margin else f
 
 
 def echoes(outlines: tuple[Outline, ...], plot: Plot, drawn: list[Shape] | None) -> list[Shape]:

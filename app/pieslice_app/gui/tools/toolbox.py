@@ -38,17 +38,23 @@ class Toolbox:
             for role, kind in KINDS.items()
         }
         self._polygons = {
-            role: PolygonTool(document, role, lambda: self.spectrum)
+            role: PolygonTool(document, role, lambda: self.spectrum, self._checkpoint)
             for role in ("polygons", "protect")
         }
         self._on_gather: dict[str, Tool] = {
             "ruler": self.ruler,
             "window": WindowTool(document),
-            "region": OutlineTool(self._region, self._store_region, several=False),
-            "source": SourceTool(self._place_source),
+            "region": OutlineTool(
+                self._region, self._store_region, self._checkpoint, several=False
+            ),
+            "source": SourceTool(self._place_source, self._checkpoint),
         }
         self._path = OutlineTool(
-            lambda: [document.view.path], self._store_path, several=False, closed=False
+            lambda: [document.view.path],
+            self._store_path,
+            self._checkpoint,
+            several=False,
+            closed=False,
         )
         self._path.hint = "click or drag the line"
         self._jump = _JumpTool(document)
@@ -88,7 +94,7 @@ class Toolbox:
         return self._edges[plot.role] if tool else _NO_TOOL
 
     @property
-    def polygon_tool(self) -> OutlineTool:
+    def polygon_tool(self) -> PolygonTool:
         """The tool for mute polygons, or for protect polygons while those are being picked."""
         return self._polygons["protect" if self.protecting else "polygons"]
 
@@ -97,6 +103,18 @@ class Toolbox:
         return self._path if self._document.view.cut == "arbitrary" else self._jump
 
     # What they edit
+
+    def _checkpoint(self) -> Callable[[], None]:
+        document = self._document
+        recipe, view, on_gather = document.recipe, document.view, self.on_gather
+
+        def restore() -> None:
+            self.on_gather = on_gather
+            if document.recipe != recipe:
+                document.undo()
+            document.look(view)
+
+        return restore
 
     def _plot(self, role: Role) -> Plot | None:
         """The plot of that kind which is shown, if it is the current filter's."""
@@ -222,10 +240,13 @@ class _JumpTool(Tool):
     """Moves the inline or crossline to the pointer."""
 
     hint = "click to go"
-    takes_clicks, moves = True, False
+    moves = False
 
     def __init__(self, document: Document) -> None:
         self._document = document
+
+    def checkpoint(self) -> Callable[[], None]:
+        return partial(self._document.look, self._document.view)
 
     def grabs(self, pointer: Pointer) -> bool:
         return True

@@ -18,7 +18,7 @@ import numpy as np
 
 from pieslice.filters.base import WHOLE, About, BlockNeeds, LineFilter, spread_of
 from pieslice.filters.fk.axes import Axes
-from pieslice.filters.fk.mask import MOST_FOLDS, Mask, Zone, mask_of
+from pieslice.filters.fk.mask import MOST_FOLDS, Mask, Zone, folded_onto_zero, mask_of
 from pieslice.filters.fk.region import confine
 from pieslice.filters.fk.transform import Transform
 from pieslice.filters.zones import charts, controls, shapes
@@ -285,6 +285,8 @@ class FK(LineFilter):
         zones = [self._zone(gather.number, axes, way) for way in ways(gather)]
         zone, masks = zones[0], [self._mask(zone, gather, axes) for zone in zones]
         self._warn_of_settings(zone, axes, work)
+        if not (zone.keep or gather._placement.lattice):
+            self._warn_of_folds(zones, masks, axes, work)
         if self.mode == "polygon" and not zone.outlines:
             return gather.samples.copy()
         if band := masks[0].band:
@@ -297,6 +299,15 @@ class FK(LineFilter):
         if len(self.region) >= 3:
             confine(output, gather, self.region, self.region_taper)
         return output
+
+    def _warn_of_folds(self, zones: list[Zone], masks: list[Mask], axes: Axes, work: Work) -> None:
+        pairs = zip(masks, zones, strict=True)
+        if len(f := np.concatenate([folded_onto_zero(*pair, axes) for pair in pairs])):
+            remedy = "Keep it to faster velocities or lower frequencies, or protect k = 0"
+            work.warn(
+                f"The zone folds back over k = 0 between {f.min():.3g} and {f.max():.3g} Hz, so "
+                f"flat reflections are muted there too. {remedy}."
+            )
 
     def _warn_of_settings(self, zone: Zone, axes: Axes, work: Work) -> None:
         top = min(self.fmax, 0.5 / axes.dt)

@@ -71,6 +71,20 @@ def mask_of(zone: Zone, axes: Axes) -> Mask:
     return Mask(band, read_only(mask))
 
 
+def folded_onto_zero(mask: Mask, zone: Zone, axes: Axes) -> Array:
+    """The frequencies at which `mask` takes most of k = 0, though no outline was drawn there."""
+    f = axes.frequencies(mask.band)
+    folded = mask.weights[0] > 0.5
+    for points in zone.outlines if folded.any() else ():
+        start, end = np.array(points), np.roll(points, -1, axis=0)
+        on_axis = start[np.abs(start[:, 0]) < axes.dk / 2, 1]
+        crossing = start[:, 0] * end[:, 0] < 0
+        (k1, f1), (k2, f2) = start[crossing].T, end[crossing].T
+        if len(drawn := np.r_[on_axis, f1 + (f2 - f1) * k1 / (k1 - k2)]):
+            folded &= (f < drawn.min() - axes.df) | (f > drawn.max() + axes.df)
+    return f[folded]
+
+
 def protection_of(zone: Zone, axes: Axes, band: range) -> Array:
     """The share of each point that goes round the filter."""
     protection = np.zeros((axes.nk, len(band)), np.float32)
