@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from pieslice.geometry.gathers import CROSS_SPREAD
 from pieslice.geometry.lines import axis_of
 from pieslice.geometry.maps import map_points, stations
 from pieslice.geometry.survey import Survey
@@ -24,11 +25,26 @@ class Plan:
     receivers: Array
     """Those of one gather or inline."""
     lines: Array
-    """The line of each, from 0."""
+    """The receiver line of each, from 0."""
     sources: Array
     others: tuple[Array, Array] = (_NONE, _NONE)
     """Sources and receivers from all over the survey."""
     downward: bool = False
+
+
+def lines_on_ground(survey: Survey, gather: Gather) -> Array:
+    """The line on the ground of each live trace, from 0.
+
+    The filters have more: each shot of a cross-spread is a line to them, and so is each component.
+    """
+    placed, live = gather._placement, gather.live
+    lines = np.zeros(np.count_nonzero(live), int)
+    if placed.line is None or survey.reader.reading.gather_key == CROSS_SPREAD:
+        return lines
+    component = lines.copy() if placed.component is None else placed.component[live]
+    for own in (component == each for each in np.unique(component)):
+        lines[own] = np.unique(placed.line[live][own], return_inverse=True)[1]
+    return lines
 
 
 def plan_of(survey: Survey, index: int, gather: Gather | None) -> Plan | None:
@@ -38,8 +54,7 @@ def plan_of(survey: Survey, index: int, gather: Gather | None) -> Plan | None:
     if gather is None or gather.x is None or not gather.live.any():
         return None
     placed, live = gather._placement, gather.live
-    line = np.zeros(len(live)) if placed.line is None else placed.line
-    lines = np.unique(line[live], return_inverse=True)[1]
+    lines = lines_on_ground(survey, gather)
     measured = placed.origin in ("coordinates", "the table", "depths") and not placed.typed
     moved = survey.reader.reading.source_at is not None
     if placed.source is None or placed.receiver is None or moved or not measured:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from pieslice.formats import samples
+from pieslice.geometry.plan import lines_on_ground
 from pieslice.geometry.survey import Survey
 from pieslice.model.arrays import rounded
 from pieslice.model.data import Gather
@@ -72,12 +73,9 @@ def spacing_text(survey: Survey, gather: Gather | None) -> str:
     ]
     if reader.metres == FOOT and not placed.typed:
         parts[-1] += " in feet"
-    lines, components = (
-        1 if each is None else len(np.unique(each[gather.live]))
-        for each in (placed.line, placed.component)
-    )
-    if lines > components:
-        parts.append(f"{lines // components} receiver lines")
+    if (lines := lines_on_ground(survey, gather).max(initial=0) + 1) > 1:
+        parts.append(f"{lines} receiver lines")
+    components = 1 if placed.component is None else len(np.unique(placed.component[gather.live]))
     if components > 1:
         parts.append(f"{components} components")
     if scattered:

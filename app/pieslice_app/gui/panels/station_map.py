@@ -70,6 +70,7 @@ class StationMap(QWidget):
             )
         view.autoRange(padding=0.08)
         told = ["dots: these receivers" + f", on {count} lines" * (count > 1)]
-        told += ["star: the source"] * bool(len(plan.sources))
+        told += ["star: the source"] * (len(plan.sources) == 1)
+        told += [f"stars: {len(plan.sources)} sources"] * (len(plan.sources) > 1)
         told += ["grey: the rest of the survey"] * bool(len(plan.others[1]))
         self.key.setText("; ".join(told).capitalize())
