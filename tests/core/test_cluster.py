@@ -148,3 +148,11 @@ def test_a_worker_that_joins_late_must_have_this_version(line, running, tmp_path
             address = running.scheduler_address
             export(FAN, line, tmp_path / "out.sgy", scheduler=address, progress=change_workers)
     assert not first and list(tmp_path.iterdir()) == [line]
+
+
+def test_a_range_of_times_is_the_same_there(running, tmp_path):
+    np.save(path := tmp_path / "a.npy", noise(24, 60_000))
+    recipe = Recipe([FAN], Reading(dt_ms=2, dx=5, memory=16))
+    for name, scheduler in (("there.sgy", running.scheduler_address), ("here.sgy", None)):
+        export(recipe, path, tmp_path / name, times=(20, 80), scheduler=scheduler)
+    assert (tmp_path / "there.sgy").read_bytes() == (tmp_path / "here.sgy").read_bytes()

@@ -107,7 +107,7 @@ def test_ground_roll_after_a_fan_sees_the_same_pilot_traces_in_blocks(seed, tmp_
 
 def test_a_stretch_of_many_channels_has_the_filters_reach_for_its_margin(tmp_path, monkeypatch):
     monkeypatch.setattr(stretches, "_SCREENFUL", 2**17)
-    monkeypatch.setattr(stretches, "_LONG", 2**19)
+    monkeypatch.setattr(long_gathers, "_LONG", 2**19)
     data = sum(waves_on_fibre(256, 16_000, 0.0005, 1, (400, 12), (-600, 5), (3000, 30)))
     np.save(path := tmp_path / "a.npy", data)
     fan, survey = (

@@ -153,7 +153,9 @@ def test_an_interval_put_in_older_headers_is_warned_of(dt_ms, tmp_path):
 
 def test_a_delay_past_its_word_is_warned_of(tmp_path):
     path = files.su(tmp_path / "a.su", DATA, f185=40.0)
-    assert any("40000 ms is cut" in warning for warning in export([], path, tmp_path / "b.sgy"))
+    assert any("40000 ms is past" in warning for warning in export([], path, tmp_path / "b.sgy"))
+    with segyio.open(tmp_path / "b.sgy", ignore_geometry=True) as file:
+        assert file.samples[0] == 40_000
 
 
 def test_it_is_not_loaded_to_read_a_file(tmp_path):

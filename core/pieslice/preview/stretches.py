@@ -18,8 +18,6 @@ CRAMPED = (
 )
 _SCREENFUL = 2**21
 """Samples, on all channels."""
-_LONG = 4 * _SCREENFUL
-"""A continuous record with more is shown in stretches, even if it fits."""
 _SHOWN_COPIES = 3
 """Beside an export's, the window keeps the gain, the difference and the whole spectrum."""
 _FEWEST_SAMPLES = 256
@@ -58,7 +56,7 @@ def stretch_of(request: Request) -> Stretch | None:
     survey, filters = request.survey, request.filters
     reader, length = survey.reader, survey.source.length
     traces = int(survey.index.sizes[request.view.index])
-    long = survey.source.continuous and traces * length > _LONG
+    long = long_gathers.is_long(reader, traces)
     if not (too_long(reader, filters, traces) or (long and _cut_in_time(reader, filters))):
         return None
     dt, dx = _sampling(survey, request.view.index)
