@@ -102,11 +102,12 @@ class Driver:
 
     # Keys
 
-    def press(self, keys, *answers, settle=True):
+    def press(self, keys, *answers, settle=True, focus=True):
         self.answers += answers
         self.window.activateWindow()
         self.wait_for(self.window.isActiveWindow)
-        self.panes.input.view.setFocus()
+        if focus:
+            self.panes.input.view.setFocus()
         QTest.keySequence(self.window, QKeySequence(keys))
         if settle:
             self.settle()
@@ -116,7 +117,7 @@ class Driver:
         self.window.commands[name].trigger()
         self.settle()
 
-    def enter(self, editor, text):
+    def type(self, editor, text):
         self.window.activateWindow()
         self.wait_for(self.window.isActiveWindow)
         box = getattr(editor, "control", editor)
@@ -124,7 +125,10 @@ class Driver:
         (box if hasattr(box, "selectAll") else box.lineEdit()).selectAll()
         QTest.keyClick(box, Qt.Key.Key_Delete)
         QTest.keyClicks(box, text)
-        QTest.keyClick(box, Qt.Key.Key_Return)
+        return box
+
+    def enter(self, editor, text):
+        QTest.keyClick(self.type(editor, text), Qt.Key.Key_Return)
         self.settle()
 
     def choose(self, editor, text):
@@ -182,7 +186,7 @@ class Driver:
             )
         self.settle()
 
-    def export(self, path, *more, which=0, span=None, difference=False, report=False, settle=True):
+    def export(self, path, *more, which=0, span=None, difference=False, report=False, **how):
         def fill(dialog):
             dialog.path.setText(str(path))
             dialog.which.setCurrentIndex(which)
@@ -196,4 +200,4 @@ class Driver:
                 self.asked.append(dialog.complaint.text())
                 dialog.reject()
 
-        self.press("Ctrl+E", fill, *more, settle=settle)
+        self.press("Ctrl+E", fill, *more, **how)

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+from pieslice.filters.zones.picks import SENSE
 from pieslice.model.errors import SettingError
 from pieslice.model.settings import Settings, Spec, applies, specs
 
@@ -27,7 +28,12 @@ def flag_of(spec: Spec) -> str:
 
 
 def _can_be_off(spec: Spec) -> bool:
-    return spec.optional and spec.default is not None
+    """Whether it is on unless told otherwise: by default, or by a file of picks."""
+    return spec.name in SENSE if spec.kind is bool else spec.optional and spec.default is not None
+
+
+def _off_flag(spec: Spec) -> str:
+    return "--no-" + flag_of(spec).removeprefix("--")
 
 
 def _flagged(owner: type[Settings]) -> list[Spec]:
@@ -45,26 +51,25 @@ def add_flags(group: Any, owner: type[Settings], without: tuple[str, ...] = ()) 
         common: dict[str, Any] = {"dest": spec.name, "default": argparse.SUPPRESS}
         if spec.kind is bool:
             group.add_argument(flag_of(spec), action="store_true", help=spec.help, **common)
-            continue
-        default = spec.none if spec.default is None else f"{spec.default} {spec.unit}".rstrip()
-        unit = f", in {spec.unit}" if spec.default is None and spec.unit not in ("", "byte") else ""
-        text = f"{spec.help} (default: {default}{unit})".replace("%", "%%")
-        name = "FILE" if spec.is_path else "KEY" if spec.kind is str else "N"
-        if spec.choices:
-            group.add_argument(flag_of(spec), choices=spec.choices, help=text, **common)
         else:
-            group.add_argument(
-                flag_of(spec),
-                type=_parser(spec),
-                metavar=_PLACEHOLDERS.get(spec.unit, name),
-                help=text,
-                **common,
-            )
+            group.add_argument(flag_of(spec), **_with_value(spec), **common)
         if _can_be_off(spec):
             off = f"No {spec.label}."
+            if spec.kind is bool:
+                off = f"{spec.label} is off, whatever the file of picks says."
             group.add_argument(
-                f"--no-{spec.name}", action="store_true", default=argparse.SUPPRESS, help=off
+                _off_flag(spec), action="store_true", default=argparse.SUPPRESS, help=off
             )
+
+
+def _with_value(spec: Spec) -> dict[str, Any]:
+    default = spec.none if spec.default is None else f"{spec.default} {spec.unit}".rstrip()
+    unit = f", in {spec.unit}" if spec.default is None and spec.unit not in ("", "byte") else ""
+    text = f"{spec.help} (default: {default}{unit})".replace("%", "%%")
+    if spec.choices:
+        return {"choices": spec.choices, "help": text}
+    name = "FILE" if spec.is_path else "KEY" if spec.kind is str else "N"
+    return {"type": _parser(spec), "metavar": _PLACEHOLDERS.get(spec.unit, name), "help": text}
 
 
 def _parser(spec: Spec) -> Callable[[str], Any]:
@@ -89,8 +94,8 @@ def given(arguments: argparse.Namespace, owner: type[Settings]) -> dict[str, Any
     for spec in _flagged(owner):
         if _can_be_off(spec) and hasattr(arguments, f"no_{spec.name}"):
             if spec.name in values:
-                raise SettingError(f"Give {flag_of(spec)} or --no-{spec.name}, not both.")
-            values[spec.name] = None
+                raise SettingError(f"Give {flag_of(spec)} or {_off_flag(spec)}, not both.")
+            values[spec.name] = False if spec.kind is bool else None
     return values
 
 
@@ -109,7 +114,7 @@ def as_words(settings: Settings) -> list[str]:
         if _is_implied(settings, spec) or not applies(settings, spec):
             continue
         if value is None:
-            words.append(f"--no-{spec.name}")
+            words.append(_off_flag(spec))
         else:
             value = getattr(value, "path", value)
             shown = repr(value).removesuffix(".0") if spec.kind is float else str(value)

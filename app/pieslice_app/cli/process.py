@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from pieslice import Filter, PiesliceError, Reading, SettingError, load_recipe
 from pieslice.batch.export import Destination, export
@@ -47,18 +48,18 @@ def one_filter(kind: type[Filter], arguments: Namespace) -> None:
     step, reading = kind(**values), reading_of(arguments)
     if view_of(step).has_zone:
         read = tuple(path for path in (arguments.picks, arguments.protect) if path)
-        _export(arguments, [_with_picks(step, arguments, set(values))], reading, read)
+        _export(arguments, [_with_picks(step, arguments, values)], reading, read)
     else:
         _export(arguments, [step], reading)
 
 
-def _with_picks(step: Filter, arguments: Namespace, flags: set[str]) -> Filter:
+def _with_picks(step: Filter, arguments: Namespace, flags: dict[str, Any]) -> Filter:
     if arguments.picks:
-        if clash := sorted(flags.intersection(FAN_LIMITS)):
+        if clash := sorted(flags.keys() & FAN_LIMITS):
             raise SettingError(
                 f"--picks takes the place of the fan. Give it or --{clash[0]}, not both."
             )
-        step = picks.load(arguments.picks, step)
+        step = replace(picks.load(arguments.picks, step), **flags)  # A flag wins over the file.
     picked = picks.picks_of(step)
     if arguments.picks and not (picked.polygons or picked.fans):
         raise PiesliceError(
