@@ -122,6 +122,8 @@ class Window(QMainWindow):
         submenus = menus.make_menus(self, self.commands)
         self.recent = submenus["Open recent"]
         self.recent.aboutToShow.connect(self._list_recent)
+        for opener in (self.recent, submenus["Examples"]):
+            opener.triggered.connect(lambda: self.waiting.drop())
         for name, title in EXAMPLES.items():
             submenus["Examples"].addAction(title, partial(self.opening.open_example, name))
         themes = QActionGroup(self)

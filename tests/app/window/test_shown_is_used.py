@@ -187,6 +187,7 @@ def test_a_note_neither_hides_nor_dismisses_that_a_shot_is_unfiltered(start, rag
     user.export(here / "out.sgy", which=1)
     assert banner.messages[0].startswith("Wrote") and not banner.go.isVisible()
     user.press("PgDown")
+    banner.tell("file", "warning", "A newer one, with a remedy (--dx).")
     warning = banner.messages[0]
     assert "unfiltered" in warning
     user.press("Ctrl+Shift+S", here / "a.json")
@@ -210,3 +211,12 @@ def test_saving_at_quitting_keeps_picks_that_were_switched_away_from(user, here)
     current, parked = load_recipe(here / "all.json").filters
     assert current == user.document.step and not user.window.isVisible()
     assert isinstance(parked, FK) and parked.skip and parked.polygons == polygons
+
+
+def test_picks_that_carry_over_are_told_first_until_the_next_file(user, ragged):
+    user.press("P")
+    user.click(user.spectrum, (0.01, 10), (0.05, 20), (0.05, 10))
+    user.drop(ragged)
+    assert user.window.banner.messages[0].startswith("Kept from the last file")
+    user.drop(ragged)
+    assert "Kept from" not in user.banner

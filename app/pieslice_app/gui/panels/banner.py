@@ -16,15 +16,15 @@ from pieslice_app.gui.panels.widgets import PlainLabel, icon_button, plain_tip
 from pieslice_app.gui.theme import Colours
 
 Level = Literal["error", "warning", "note"]
-_ERROR, _NEWS, _GRAVE_WARNING, _OLD_NEWS, _WARNING = range(5)
+_ERROR, _NEWS, _LEFT_ALONE, _OLD_NEWS, _WITH_REMEDY, _WARNING = range(6)
 """The order of messages. News answers what the user just did, so no standing warning hides it."""
 _UNFILTERED = "unfiltered"
 _NEWS_TOPICS = (_UNFILTERED, "notice")
 """Their warnings are news: each tells of one event, however like an earlier one."""
 _EXPORTED = "Exported, but not all of it is filtered. "
 _LINES = 2
-_GRAVE = re.compile(r"unfiltered|unchanged|wholly outside|cut short|--")
-"""Warnings that data was left alone, or that name a remedy, stand before the others."""
+_GRAVE = re.compile(r"unfiltered|unchanged|wholly outside|cut short")
+"""Warnings that data was left alone stand first, and next those that name a remedy."""
 _COMMAND = re.compile(rf"\bpieslice ({'|'.join(FILTERS)})\b")
 # The library's messages name flags. Here the remedy is a control.
 _CONTROLS = {
@@ -172,7 +172,8 @@ class Banner(QFrame):
             seen.update(kind_of(text.removeprefix(_EXPORTED)) for text in messages)
             for text in fresh:
                 if standing:
-                    rank = _GRAVE_WARNING if _GRAVE.search(text) else _WARNING
+                    plain = _WITH_REMEDY if "--" in text else _WARNING
+                    rank = _LEFT_ALONE if _GRAVE.search(text) else plain
                 else:
                     rank = (
                         _ERROR if level == "error" else _OLD_NEWS if topic in self._old else _NEWS

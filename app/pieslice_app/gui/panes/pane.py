@@ -218,7 +218,6 @@ class Pane(QWidget):
     def dim(self, outdated: bool) -> None:
         """Show that the picture is no longer true, or that it is again."""
         self.dimmer.setVisible(outdated)
-        self.hint.setEnabled(not outdated)
 
     def equip(self, tool: Tool, shapes: Sequence[Shape]) -> None:
         """Give the mouse to `tool`, and draw `shapes`."""
