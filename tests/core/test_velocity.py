@@ -90,7 +90,8 @@ def test_a_zone_past_nyquist_takes_its_mode_and_no_other(velocity, left, sides):
     wave = plane_wave(abs(x), velocity, length=2000)  # At 30 Hz, 200 m/s is aliased.
     result = apply(FK(polygons=[MODE], agc=None), Gather(wave, dt=DT, x=x))
     assert rms(result.output) / rms(wave) == pytest.approx(left, abs=0.1)
-    assert not result.warnings
+    (warning,) = result.warnings  # The zone crosses v = f·dx from 40.3 to 57.9 Hz, less its taper.
+    assert "folds back over k = 0 between 41.2 and 56.8 Hz" in warning
 
 
 @pytest.mark.parametrize("velocity", [200, -200])

@@ -17,7 +17,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from pieslice import Filter, PiesliceError, SettingError
+from pieslice import PiesliceError, SettingError
+from pieslice.filters.zones.picks import Picks
 from pieslice.filters.zones.shapes import SLOWEST
 from pieslice.model.pictures import Chart, Outline, Point
 from pieslice.model.settings import Spec
@@ -50,7 +51,7 @@ class CornerTable(QDockWidget):
         self._chart: Chart = "k-f"
         self._points: Outline = ()
         self._shown: object = None
-        self._before_typing: Filter | None = None
+        self._before_typing: Picks | None = None
         self.rows: list[tuple[Any, ...]] = []
         """Each has two numbers, and buttons to insert and to remove."""
         self.which, self.note = ChoiceBox(), PlainLabel()
@@ -175,7 +176,7 @@ class CornerTable(QDockWidget):
     def _typed(self, row: int, column: int, value: Any, finished: bool) -> None:
         document, points, wrong = self._document, self._points, ""
         if self._before_typing is None:
-            self._before_typing = document.step
+            self._before_typing = document.picks or Picks()
             document.begin_gesture()
         before, boxes = self._before_typing, self.rows[row][:2]
         try:
@@ -192,7 +193,7 @@ class CornerTable(QDockWidget):
             return
         self._before_typing = None
         if wrong or value is None:  # A valid beginning of a wrong number must not stay behind.
-            document.set_step(before)
+            document.set_picks(before)
             boxes[column].show_value(self._points[row][column] if self._points[row:] else None)
         document.end_gesture()
         self._say(wrong or _HOW, wrong=bool(wrong))
