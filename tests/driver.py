@@ -82,7 +82,14 @@ class Driver:
         dialog.setProperty("answered", True)
         self.asked.append(dialog.text() if hasattr(dialog, "text") else dialog.windowTitle())
         answer = self.answers.pop(0) if self.answers else None
-        QTimer.singleShot(0, lambda: self._give(dialog, answer))
+        QTimer.singleShot(0, lambda: self._give_or_leave(dialog, answer))
+
+    def _give_or_leave(self, dialog, answer):
+        try:
+            self._give(dialog, answer)
+        except Exception:  # The answer to another question fails the test, and must not hang it.
+            dialog.reject()
+            raise
 
     def _owns(self, widget):
         return widget is self.window or (widget is not None and self._owns(widget.parent()))
