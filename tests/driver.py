@@ -45,6 +45,7 @@ class Driver:
                 window.picking,
                 window.exporting,
                 window.recovery,
+                window.workspace.cube_map,
                 *([window.headers.map] if window.headers else []),
             )
         ]

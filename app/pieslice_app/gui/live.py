@@ -10,7 +10,7 @@ from pieslice.batch.pilots import Pilots
 from pieslice.model.errors import CancelledError
 from pieslice.model.work import cores
 from pieslice.preview.previewer import Previewer, analysis_key
-from pieslice.preview.request import Frame, Request
+from pieslice.preview.request import Frame, Gain, Request
 from pieslice_app.gui.document import Document
 from pieslice_app.gui.panes.workspace import Workspace
 from pieslice_app.gui.worker import Worker
@@ -39,7 +39,7 @@ class LivePreview(QObject):
         self._previewer = Previewer(self.pilots)
         self.worker = Worker("pieslice-preview", self)
         self.threads = cores()
-        self.leakage = self.amplitudes = self.by_velocity = False
+        self.leakage = self.amplitudes = self.by_velocity = self.own_gains = False
         self.request: Request | None = None
         self._early: Frame | None = None
         self._patience = QTimer(self, singleShot=True, interval=_INPUT_ALONE_AFTER_MS)
@@ -72,7 +72,7 @@ class LivePreview(QObject):
             document.view,
             tuple(document.recipe.filters),
             document.current,
-            display.gain,
+            Gain(display.gain, display.gain_window),
             display.slice_frequency,
             document.window,
             self.leakage,
@@ -81,12 +81,13 @@ class LivePreview(QObject):
             document.wants_opening,
             display.stretch,
             hurried=True,
+            own_gains=self.own_gains,
         )
         if before and request == replace(before, draft=None, hurried=True):
             if not document.in_gesture:
                 self._make_exact()
             return
-        if not (self.leakage or self.amplitudes):
+        if not (self.leakage or self.amplitudes or self.own_gains):
             request = replace(request, draft=self._workspace.draft_cells())
         if self._refining and self.worker.busy:
             self.worker.cancel()

@@ -367,6 +367,7 @@ class Window(QMainWindow):
         """End every thread. With `keep_picks`, unsaved ones are offered at the next start."""
         for part in (self.opening, self.preview, self.picking, self.exporting, self.strip):
             part.worker.close()
+        self.workspace.cube_map.worker.close()
         if self.headers:
             self.headers.map.worker.close()
         self.recovery.close(keep=keep_picks)

@@ -7,7 +7,7 @@ import numpy as np
 from pieslice.model.arrays import Array
 from pieslice.model.data import Gather
 from pieslice.model.pictures import Layout
-from pieslice.preview.request import Part, Shown, View, Way
+from pieslice.preview.request import NO_GAIN, Gain, Part, Shown, View, Way
 from pieslice.preview.shown import show, show_gather, time_axis
 
 
@@ -37,7 +37,7 @@ def choices(gather: Gather) -> dict[Way, Choice]:
     return {"all": Choice(1), "line": Choice(lines)} if lines > 1 else {"all": Choice(1)}
 
 
-def show_part(gather: Gather, view: View, gain: str) -> Shown:
+def show_part(gather: Gather, view: View, gain: Gain) -> Shown:
     """The part that `view` asks for, or the nearest that this gather has."""
     offered, placed = choices(gather), gather._placement
     part = view.part if view.part in offered else next(iter(offered))
@@ -47,14 +47,14 @@ def show_part(gather: Gather, view: View, gain: str) -> Shown:
         if part == "time":
             layout, cells = Layout(lattice.receivers, lattice.shots, upward=True), (traces.T, place)
             flat = time_slice(gather.samples, cells)
-            shown = show(flat, np.ones(len(flat), bool), layout, "none", gather)
+            shown = show(flat, np.ones(len(flat), bool), layout, NO_GAIN, gather)
             label = f"{1000 * (down.start + place * down.step):.6g} ms"
             return replace(shown, part=Part(tuple(offered), part, place, down.count, label, cells))
         along, other = (lattice.receivers, lattice.shots)[:: 1 if part == "shot" else -1]
         rows = traces[place] if part == "shot" else traces[:, place]
         live = np.isin(np.arange(len(gather.live)), rows)
-        style = "balanced" if gain == "auto" else gain
-        shown = show(gather.samples, live, Layout(along, down, rows), style, gather, 1.0)
+        layout = Layout(along, down, rows)
+        shown = show(gather.samples, live, layout, gain.for_gathers(), gather, 1.0)
         label = f"at {other.start + place * other.step:.0f} m"
     elif part == "line" and placed.line is not None:
         own = placed.line == np.unique(placed.line[gather.live])[place]

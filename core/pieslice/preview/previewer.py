@@ -20,8 +20,8 @@ from pieslice.model.work import Work
 from pieslice.preview import quality
 from pieslice.preview.drafts import Screen
 from pieslice.preview.parts import show_part, time_slice
-from pieslice.preview.request import Frame, Request, Shown
-from pieslice.preview.shown import show
+from pieslice.preview.request import NO_GAIN, Frame, Request, Shown
+from pieslice.preview.shown import offsets_of, own_gain, show
 from pieslice.preview.slices import Blocks, slice_of
 from pieslice.preview.stretches import CRAMPED, require_room, stretch_of
 
@@ -173,10 +173,15 @@ class Previewer:
     def _shown(self, request: Request, work: Work) -> Shown:
         if request.view.cut == "gather":
             self._kept.pop("blocks", None)
-            shown = show_part(self._gather(request, work), request.view, request.gain)
-            return replace(shown, stretch=stretch_of(request))
+            gather = self._gather(request, work)
+            shown = show_part(gather, request.view, request.gain)
+            reader, traces = request.survey.reader, request.survey.index.traces(request.view.index)
+            channels = reader.columns(traces)["tracf"] if reader.numbered else None
+            return replace(
+                shown, stretch=stretch_of(request), channels=channels, offsets=offsets_of(gather)
+            )
         plane, samples = slice_of(request.survey, request.view), self._sliced(request, (), work)
-        gain = "none" if plane.layout.upward else request.gain
+        gain = NO_GAIN if plane.layout.upward else request.gain
         return show(
             samples, np.asarray(samples.any(axis=1)), plane.layout, gain, metres=plane.metres
         )
@@ -223,6 +228,9 @@ class Previewer:
         output, difference, removed = self._once("output", key, work, filtered)
         output, difference = (time_slice(a, frame.input.part.cells) for a in (output, difference))
         frame = replace(frame, output=output, difference=difference, removed=removed)
+        if request.own_gains:
+            parts = (own_gain(a, frame.input, request.gain) for a in (samples, output, difference))
+            frame = replace(frame, own_gains=tuple(parts))
         if request.leakage:
             gain, rows = frame.input.gain, frame.input.layout.rows
             order = np.arange(len(samples)) if rows is None else rows[rows >= 0]
@@ -254,7 +262,7 @@ class Previewer:
 
         layout = shown.layout
         if shown.gather and shown.part.cells:  # A filter's own plots are of traces.
-            layout = show_part(shown.gather, request.view.whole, "none").layout
+            layout = show_part(shown.gather, request.view.whole, NO_GAIN).layout
         scene = Scene(
             layout,
             shown.gather.dt if shown.gather else survey.reader.dt,

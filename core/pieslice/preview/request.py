@@ -36,6 +36,21 @@ class View:
         return replace(self, part="all", place=None)
 
 
+@dataclass(frozen=True)
+class Gain:
+    """The display's gain, by the settings of `Display`."""
+
+    style: str = "auto"
+    window: float | None = None
+
+    def for_gathers(self) -> "Gain":
+        """With auto resolved. On a stack it is no gain."""
+        return replace(self, style="balanced") if self.style == "auto" else self
+
+
+NO_GAIN = Gain("none")
+
+
 @dataclass(frozen=True, kw_only=True)
 class Display(Settings):
     """How the data is drawn. None of it reaches the output."""
@@ -51,6 +66,10 @@ class Display(Settings):
         "Display gain, taken from the input and used in all three panes. Balanced evens out "
         "decay and traces but leaves strong noise strong; auto is that for gathers, and none "
         "for stacks.",
+    )  # fmt: skip
+    gain_window: float | None = setting(
+        None, "Gain window", "Length of the display's AGC; auto is an eighth of the record.",
+        unit="s", low=1e-9, high=1e9, step=0.1,
     )  # fmt: skip
     clip: float = setting(
         96, "Clip", "Share of the input's samples that lie within the colour scale.",
@@ -82,7 +101,7 @@ class Request:
     filters: tuple[Filter, ...]
     current: int
     """The filter whose own plots are shown."""
-    gain: str = "auto"
+    gain: Gain = field(default_factory=Gain)
     slice_frequency: float = 30
     window: Rectangle | None = None
     leakage: bool = False
@@ -95,6 +114,8 @@ class Request:
     """The cells across and down that the screen needs, while a near answer for those will do."""
     hurried: bool = False
     """Whether a provisional answer will do, rather than wait for the line's pilot gathers."""
+    own_gains: bool = False
+    """Whether each pane has a gain of its own, in place of the input's."""
 
 
 @dataclass(frozen=True)
@@ -139,6 +160,10 @@ class Shown:
     """Whether the traces lie so far off zero that they are drawn less their means."""
     part: Part = field(default_factory=Part)
     stretch: Stretch | None = None
+    channels: Array | None = None
+    """Each trace's number in the headers, for a gather."""
+    offsets: Array | None = None
+    """Its signed distance from the source, where that is known."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,6 +178,8 @@ class Frame:
     """See `filters.removal`."""
     pictures: Pictures = field(default_factory=Pictures)
     leakage: Array | None = None
+    own_gains: tuple[Shown, ...] = ()
+    """Input, output and difference, where each has its own."""
     amplitudes: tuple[Array, ...] = ()
     """Frequencies, then the mean spectra of input, output and difference."""
     warnings: tuple[str, ...] = ()

@@ -8,10 +8,10 @@ from pieslice.model.arrays import Array
 from pieslice.model.data import Gather
 from pieslice.model.pictures import Axis, Layout
 from pieslice.model.spread import Placement, Spread
-from pieslice.preview.request import Shown
+from pieslice.preview.request import Gain, Shown
 
 _WINDOWS_IN_RECORD = 8
-"""The display's AGC window is this part of the record, whatever its scale."""
+"""By default the display's AGC window is this part of the record, whatever its scale."""
 _MAGNITUDES = 50_000
 """Samples from which the clip is taken."""
 _MOST_DOUBLED = 0.1
@@ -30,7 +30,7 @@ def time_axis(t0: float, dt: float, count: int) -> Axis:
     return Axis("Time", "s", t0, dt, count)
 
 
-def show_gather(gather: Gather, gain: str, line: Array | None = None) -> Shown:
+def show_gather(gather: Gather, gain: Gain, line: Array | None = None) -> Shown:
     """Live traces at their positions if they lie on one line, and otherwise in order.
 
     `line` marks the traces of one line, to show that alone.
@@ -41,8 +41,16 @@ def show_gather(gather: Gather, gain: str, line: Array | None = None) -> Shown:
     found = _by_position(placed, live, Spread.fit(placed, live)) if single else None
     across, rows = found or _in_order(placed, live)
     metres = 1.0 if across.unit == "m" else None
-    style = "balanced" if gain == "auto" else gain
-    return show(gather.samples, live, Layout(across, down, rows), style, gather, metres)
+    layout = Layout(across, down, rows)
+    return show(gather.samples, live, layout, gain.for_gathers(), gather, metres)
+
+
+def offsets_of(gather: Gather) -> Array | None:
+    """Each trace's signed distance from the source, in metres."""
+    placed = gather._placement
+    if placed.distance is not None and placed.in_metres:
+        return np.copysign(placed.distance, placed.x)
+    return gather.x if placed.label == "Offset" else None
 
 
 def _by_position(placed: Placement, live: Array, spread: Spread) -> tuple[Axis, Array] | None:
@@ -70,23 +78,37 @@ def show(
     samples: Array,
     live: Array,
     layout: Layout,
-    style: str,
+    wanted: Gain,
     gather: Gather | None = None,
     metres: float | None = None,
 ) -> Shown:
-    """`samples`, whose `live` rows are finite, with a display gain of this style."""
+    """`samples`, whose `live` rows are finite, with the display gain that is `wanted`."""
     rows = np.flatnonzero(live)
     stored, gain = samples, None
     biased = bool(gather and len(rows) and not layout.upward and _far_off_zero(samples, rows))
     samples = unbiased(samples) if biased else samples
-    if style in ("balanced", "agc") and len(rows):
+    if wanted.style in ("balanced", "agc") and len(rows):
         gain = np.zeros(samples.shape, np.float32)
-        gain[rows] = _envelope(samples[rows], balanced=style == "balanced")
+        window = samples.shape[1] / _WINDOWS_IN_RECORD
+        window = wanted.window / layout.down.step if wanted.window else window
+        gain[rows] = _envelope(samples[rows], window, balanced=wanted.style == "balanced")
     step = max(1, len(rows) * samples.shape[1] // _MAGNITUDES) | 1
     places = np.arange(0, len(rows) * samples.shape[1], step)
     at = rows[places // samples.shape[1]], places % samples.shape[1]
     magnitudes = np.abs(samples[at] if gain is None else samples[at] * gain[at])
     return Shown(stored, layout, gain, np.sort(magnitudes[magnitudes > 0]), gather, metres, biased)
+
+
+def own_gain(samples: Array, like: Shown, wanted: Gain) -> Shown:
+    """`samples` in the layout of the input, gained by themselves alone.
+
+    It is a plain AGC, since a balanced gain would leave a cleaned cone as faint as it is.
+    """
+    live = np.asarray(samples.any(axis=1))
+    if (rows := like.layout.rows) is not None:
+        live &= np.isin(np.arange(len(live)), rows)
+    style = "none" if like.gain is None else "agc"
+    return show(samples, live, like.layout, Gain(style, wanted.window), like.gather)
 
 
 def _far_off_zero(samples: Array, rows: Array) -> bool:
@@ -99,14 +121,14 @@ def unbiased(samples: Array) -> Array:
     return samples - samples.mean(axis=1, keepdims=True, dtype=float).astype(np.float32)
 
 
-def _envelope(samples: Array, *, balanced: bool) -> Array:
+def _envelope(samples: Array, window: float, *, balanced: bool) -> Array:
     """The gain of every sample.
 
     Under a plain AGC of the input, the place that strong noise has left looks empty, however
     good the reflections there. So the balanced gain is mostly a curve in time times a factor
     for each trace, both from medians, which a cone of noise hardly moves.
     """
-    envelope = Envelope.of(samples, samples.shape[1] / _WINDOWS_IN_RECORD)
+    envelope = Envelope.of(samples, window)
     level = np.log(envelope.knots)
     if balanced:
         by_trace = _late_median(level)

@@ -15,11 +15,13 @@ from pieslice.model.arrays import Array, Box, box_of
 from pieslice.model.block import Block
 from pieslice.model.pictures import Axis, Layout
 from pieslice.model.work import Work
-from pieslice.preview.request import View
-from pieslice.preview.shown import time_axis
+from pieslice.preview.request import NO_GAIN, Shown, View
+from pieslice.preview.shown import show, time_axis
 
 _BINS_IN_BOX = 48
 """An arbitrary line is filtered in boxes round so many of its bins, which hug it closely."""
+_MAP_BINS = 128
+"""The map reads at most so many bins each way, which is about one for each two of its pixels."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +54,20 @@ def line_axes(survey: Survey) -> tuple[Axis, Axis]:
         for label, numbers in ((grid.across, grid.crosslines), ("Inline", grid.inlines))
     )
     return crosslines, inlines
+
+
+def map_of(survey: Survey, work: Work) -> tuple[Shown, float]:
+    """A time slice through the middle of a cube, from a coarse grid of its bins; and its time."""
+    cells = [range(0, count, -(-count // _MAP_BINS)) for count in survey.shape[1::-1]]
+    traces, sample = survey.grid.traces.T[np.ix_(*cells)], survey.shape[2] // 2
+    values, reader = np.zeros(traces.size, np.float32), survey.reader
+    for places in reader.pieces(traces):
+        work.check()
+        read, columns = survey.source.read(traces.ravel()[places], slice(sample, sample + 1))
+        values[places] = np.where(reader.live(columns) & np.isfinite(read[:, 0]), read[:, 0], 0)
+    across, up = (axis.thinned(own) for axis, own in zip(line_axes(survey), cells, strict=True))
+    layout, live = Layout(across, up, upward=True), np.ones(len(traces), bool)
+    return show(values.reshape(traces.shape), live, layout, NO_GAIN), reader.t0 + sample * reader.dt
 
 
 def slice_of(survey: Survey, view: View) -> Slice:

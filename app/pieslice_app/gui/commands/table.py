@@ -85,7 +85,8 @@ MENUS: dict[str, list[Command | str | None]] = {
         _switch("show_output", "&Output", "Ctrl+2", "Show or hide the output"),
         _switch("show_difference", "&Difference", "Ctrl+3", "Show or hide the difference"),
         _switch("show_plots", "Spe&ctra and plots", "Ctrl+4", "Show or hide the lower panes"),
-        _switch("show_settings", "&Settings", "Ctrl+5", "Show or hide the settings"),
+        Command("show_settings", "&Settings", "Ctrl+5", "Show or hide the settings", "", True,
+                "side"),
         Command("reset_layout", "&Reset layout", "", "Give every pane its usual place", ""),
         "&Theme",
         None,
@@ -136,6 +137,7 @@ COMMANDS = {
 }
 
 TOOLBAR = (
+    "show_settings",
     "open",
     "export",
     None,

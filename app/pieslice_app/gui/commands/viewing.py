@@ -4,11 +4,12 @@ from collections.abc import Mapping
 
 from PySide6.QtCore import QByteArray
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QSplitter, QWidget
+from PySide6.QtWidgets import QSplitter
 
 from pieslice.preview.request import Display
 from pieslice_app.gui.commands.base import Context
 from pieslice_app.gui.commands.table import COMMANDS
+from pieslice_app.gui.panels.side import SidePanel
 from pieslice_app.gui.theme import apply_theme, colours_of, icon
 
 THEMES = ("system", "light", "dark")
@@ -18,9 +19,10 @@ PARTS = ("input", "output", "difference", "plots", "settings")
 class Viewing:
     """The checked state of the View menu is the truth; this makes the window follow it."""
 
-    def __init__(self, context: Context, actions: Mapping[str, QAction], side: QWidget) -> None:
+    def __init__(self, context: Context, actions: Mapping[str, QAction], side: SidePanel) -> None:
         self._context, self._actions, self._side = context, actions, side
         self._workspace = context.workspace
+        self._workspace.tabbed.connect(self.edit_settings)
 
     def follow_switches(self) -> None:
         """Apply every tick of the View menu."""
@@ -30,7 +32,7 @@ class Viewing:
         self._workspace.hidden = {part for part in PARTS if f"show_{part}" not in ticked}
         self._side.setVisible("show_settings" in ticked)
         preview.leakage, preview.amplitudes = "leakage" in ticked, "amplitudes" in ticked
-        preview.by_velocity = "velocity" in ticked
+        preview.by_velocity, preview.own_gains = "velocity" in ticked, "own_gain" in ticked
         self._workspace.redraw()
         preview.update()
 
@@ -42,6 +44,9 @@ class Viewing:
 
     def edit_settings(self) -> None:
         """Put the cursor in the first setting."""
+        if not self._actions["show_settings"].isChecked():
+            self._actions["show_settings"].trigger()
+        self._side.enter()
 
     def reset_layout(self) -> None:
         """Bring every pane back, at its usual size."""

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtWidgets import QFrame, QPushButton, QScrollArea, QVBoxLayout, QWidget
 
 from pieslice import Reading
@@ -71,6 +71,13 @@ class SidePanel(QScrollArea):
         self.reading.editors["dx"].setFocus()
         self.ensureWidgetVisible(self.reading.editors["dx"])
 
+    def enter(self) -> None:
+        """Put the cursor in the filter's first setting."""
+        editors = [editor for editor in self.chain.form.editors.values() if editor.isVisible()]
+        first = min(editors, key=lambda editor: editor.mapTo(self, QPoint()).y())
+        first.setFocus(Qt.FocusReason.TabFocusReason)
+        self.ensureWidgetVisible(first)
+
     def offer_stretch(self, wanted: bool) -> None:
         """Show the length of a stretch, or put it away."""
         self._in_stretches = wanted
@@ -88,6 +95,9 @@ class SidePanel(QScrollArea):
             not document.zone or document.by_cross_spread
         )
         without = ("slice_frequency",) * (not sliced) + ("stretch",) * (not self._in_stretches)
+        on_stack = document.survey is not None and document.survey.kind != "gathers"
+        ungained = self._display.gain == "none" or (self._display.gain == "auto" and on_stack)
+        without += ("gain_window",) * ungained
         depth = document.in_depth
         self.display.show_settings(self._display, depth=depth, without=without)
 

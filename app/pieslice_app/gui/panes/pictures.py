@@ -4,12 +4,10 @@ from functools import cache
 
 import numpy as np
 
-from pieslice.geometry.survey import Survey
 from pieslice.model.arrays import Array, decibels
 from pieslice.model.pictures import Axis, Layout, Plot
 from pieslice.preview.request import Display, Shown
 from pieslice.preview.shown import unbiased
-from pieslice.preview.slices import line_axes
 from pieslice_app.gui.panes.raster import Picture
 from pieslice_app.gui.theme import Colours, blend_table, colour_table
 from pieslice_app.gui.tools.base import Shape
@@ -22,7 +20,7 @@ _blend = cache(blend_table)
 def of_traces(
     values: Array, shown: Shown, display: Display, colours: Colours, draft: Layout | None = None
 ) -> Picture:
-    """Input, output or difference: all with the input's gain and clip."""
+    """Input, output or difference, with the gain and clip of `shown`."""
     count = len(shown.magnitudes)
     clip = (
         max(float(shown.magnitudes[round(display.clip / 100 * (count - 1))]), 1e-35)
@@ -59,13 +57,6 @@ def of_plot(plot: Plot, display: Display) -> Picture:
         colour_table(display.spectrum_colours),
         decibels=in_decibels,
     )
-
-
-def of_map(survey: Survey, colours: Colours) -> Picture:
-    """The bins that have a trace."""
-    present = (survey.grid.traces.T >= 0).view(np.uint8)
-    table = _blend(colours["plot"], colours["line"])
-    return Picture(present, Layout(*line_axes(survey), upward=True), (0, 1), table, smooth=False)
 
 
 def amplitude_curves(amplitudes: tuple[Array, ...], colours: Colours) -> tuple[Layout, list[Shape]]:

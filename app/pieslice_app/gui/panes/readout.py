@@ -3,16 +3,26 @@
 import math
 
 from pieslice.model.pictures import WAVELENGTH, Axis, Layout, Point
+from pieslice.preview.request import Shown
 from pieslice_app.gui.panes.raster import Picture, value_at
 from pieslice_app.gui.units import worded
 
 _SHORT = {"Time": "t", "Frequency": "f", "Wavenumber": "k", "Phase velocity": "v"}
 
 
-def readout(at: Point, layout: Layout, picture: Picture | None, unit: str, *, depth: bool) -> str:
-    """The coordinates, what they imply, and the picture's value, whose unit is `unit`."""
+def readout(
+    at: Point, layout: Layout, picture: Picture | None, unit: str, shown: Shown | None,
+    *, depth: bool,
+) -> str:  # fmt: skip
+    """The coordinates, what they imply, and the picture's value, whose unit is `unit`.
+
+    `shown` is the input, on a pane of traces.
+    """
     x, y = at
     parts = [_coordinate(layout.down, y, depth), _coordinate(layout.across, x, depth)]
+    if shown and (of_trace := _of_trace(shown, at)):
+        # A place in the order of drawing, or the cursor's own offset, would contradict these.
+        parts[1:] = of_trace if layout.across.label in ("Trace", "Offset") else parts[1:] + of_trace
     if layout.across.label == "Wavenumber" and x:
         parts.append(f"velocity {y / x:.0f} {worded('m/s', depth=depth)}")
     value = value_at(picture, x, y) if picture else None
@@ -22,6 +32,21 @@ def readout(at: Point, layout: Layout, picture: Picture | None, unit: str, *, de
         else:
             parts.append(f"{value:.3g} {unit}" if unit else f"amplitude {value:.4g}")
     return "    ".join(parts)
+
+
+def _of_trace(shown: Shown, at: Point) -> list[str]:
+    """The channel and the offset of a gather's trace, as far as they are known."""
+    layout, gather = shown.layout, shown.gather
+    column, cell = layout.across.cell(at[0]), layout.down.cell(at[1])
+    if gather is None or not (0 <= column < layout.across.count and 0 <= cell < layout.down.count):
+        return []
+    rows = shown.part.cells[0][:, cell] if shown.part.cells else layout.rows
+    if (row := column if rows is None else rows[column]) < 0:
+        return []
+    told = [f"trace {row + 1}" if shown.channels is None else f"channel {shown.channels[row]}"]
+    if shown.offsets is not None:
+        told.append(f"offset {round(shown.offsets[row], 2):g} m")
+    return told
 
 
 def _coordinate(axis: Axis, value: float, depth: bool) -> str:

@@ -11,6 +11,7 @@ from pieslice.preview.request import Display, Frame
 from pieslice_app.gui.document import Document
 from pieslice_app.gui.panels.part_chooser import PartChooser
 from pieslice_app.gui.panes import pictures
+from pieslice_app.gui.panes.cube_map import CubeMap
 from pieslice_app.gui.panes.pane import Pane
 from pieslice_app.gui.panes.raster import Picture
 from pieslice_app.gui.panes.readout import readout
@@ -27,6 +28,8 @@ class Workspace(QSplitter):
     """Draws the latest frame, and over it the document's picks."""
 
     pointed = Signal(str)
+    tabbed = Signal()
+    """Tab was pressed on a pane."""
 
     def __init__(self, document: Document, colours: Colours) -> None:
         super().__init__(Qt.Orientation.Vertical)
@@ -50,7 +53,7 @@ class Workspace(QSplitter):
         """What stands in for an output that is not there."""
         self._enlarged: Pane | None = None
         self._units: dict[Pane, str] = {}
-        self._mapped: object = None
+        self.cube_map = CubeMap(self.map)
         for row, panes in zip(
             self.rows, (self.traces, [*self.plots, self.amplitudes, self.map]), strict=True
         ):
@@ -79,6 +82,12 @@ class Workspace(QSplitter):
         pane.box.pointed.connect(partial(self._point, pane))
         pane.box.double_clicked.connect(self.reset_zoom)
         pane.box.sigRangeChangedManually.connect(partial(self._share_zoom, pane))
+
+    def focusNextPrevChild(self, forward: bool) -> bool:
+        if forward and any(pane.view.hasFocus() for pane in self.panes):
+            self.tabbed.emit()
+            return True
+        return super().focusNextPrevChild(forward)
 
     # Layout
 
@@ -120,7 +129,7 @@ class Workspace(QSplitter):
 
     def set_colours(self, colours: Colours) -> None:
         """Follow a theme."""
-        self.colours, self._mapped = colours, None
+        self.colours = colours
         for pane in self.panes:
             pane.set_colours(colours)
         self.redraw()
@@ -176,7 +185,6 @@ class Workspace(QSplitter):
         self.frame = self.tools.frame = None
         for pane in self.panes:
             pane.show_picture(None, self.waiting if pane in self.traces else "")
-        self._mapped = None
         self.difference.veil.show_picture(None)
         self.redraw_shapes()
 
@@ -197,7 +205,9 @@ class Workspace(QSplitter):
             times = top, top + stretch.count * down.step
         arrays = shown.samples, shown.samples if self.flipped else frame.output, frame.difference
         last = next((pane for pane in reversed(self.traces) if not pane.isHidden()), None)
-        for pane, values in zip(self.traces, arrays, strict=True):
+        gains = list(frame.own_gains or [shown] * 3)
+        gains[1] = gains[0 if self.flipped else 1]
+        for pane, values, gained in zip(self.traces, arrays, gains, strict=True):
             pane.set_axes(shown.layout, depth=self._document.in_depth, down=times)
             if values is None:
                 pane.show_picture(
@@ -206,14 +216,16 @@ class Workspace(QSplitter):
             else:
                 draft = None if values is shown.samples else frame.draft
                 pane.show_picture(
-                    pictures.of_traces(values, shown, self.display, self.colours, draft)
+                    pictures.of_traces(values, gained, self.display, self.colours, draft)
                 )
             key = self.input.image.picture
-            if pane is last and key and not key.wiggle:
+            if pane is last and key and not (key.wiggle or frame.own_gains):
                 pane.bar.show_key(key.table, key.limits, "" if shown.gain is None else "gain")
             else:
                 pane.bar.hide()
-        self.output.title.setText("Input (flipped)" if self.flipped else "Output")
+        titles = "Input", "Input (flipped)" if self.flipped else "Output", "Difference"
+        for pane, title in zip(self.traces, titles, strict=True):
+            pane.title.setText(title + ", own gain" * bool(frame.own_gains))
         removed = f"{frame.removed:.1%} of energy after AGC" if frame.output is not None else ""
         removed = f"provisional: {removed}" if removed and frame.provisional else removed
         self.difference.hint.setText(
@@ -242,10 +254,8 @@ class Workspace(QSplitter):
             self.amplitudes.set_axes(layout, depth=self._document.in_depth)
             self.amplitudes.equip(Tool(), curves)
         survey = frame.request.survey
-        if survey.kind == "cube" and survey is not self._mapped:
-            self._mapped, picture = survey, pictures.of_map(survey, self.colours)
-            self.map.set_axes(picture.layout, depth=False)
-            self.map.show_picture(picture)
+        if survey.kind == "cube":
+            self.cube_map.show(survey, self.display, self.colours, depth=self._document.in_depth)
 
     def _show(self, pane: Pane, picture: Picture, unit: str) -> None:
         self._units[pane] = worded(unit, depth=self._document.in_depth)
@@ -290,9 +300,8 @@ class Workspace(QSplitter):
 
     def _point(self, pane: Pane, at: Point | None) -> None:
         picture = None if pane is self.map else pane.image.picture
-        unit = self._units.get(pane, "")
+        unit, depth = self._units.get(pane, ""), self._document.in_depth
+        shown = self.frame.input if self.frame and pane in self.traces else None
         self.pointed.emit(
-            readout(at, pane.axes, picture, unit, depth=self._document.in_depth)
-            if at and pane.axes
-            else ""
+            readout(at, pane.axes, picture, unit, shown, depth=depth) if at and pane.axes else ""
         )
