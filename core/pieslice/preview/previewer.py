@@ -229,8 +229,8 @@ class Previewer:
         output, difference = (time_slice(a, frame.input.part.cells) for a in (output, difference))
         frame = replace(frame, output=output, difference=difference, removed=removed)
         if request.own_gains:
-            parts = (own_gain(a, frame.input, request.gain) for a in (samples, output, difference))
-            frame = replace(frame, own_gains=tuple(parts))
+            own = (own_gain(a, frame.input, request.gain) for a in (samples, output, difference))
+            frame = replace(frame, own_gains=tuple(own))
         if request.leakage:
             gain, rows = frame.input.gain, frame.input.layout.rows
             order = np.arange(len(samples)) if rows is None else rows[rows >= 0]
