@@ -403,6 +403,7 @@ class Window(QMainWindow):
         self.waiting.drop()
         for part in (self.opening, self.preview, self.picking, self.exporting, self.strip):
             part.worker.close()
+        self.workspace.cube_map.worker.close()
         if self.headers:
             self.headers.map.worker.close()
         self.recovery.close(keep=keep_picks)
