@@ -1,7 +1,6 @@
 """The window's state, with its undo stack. It needs no widget: widgets show it and edit it."""
 
-from collections import deque
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -20,9 +19,8 @@ from pieslice.model.pictures import Rectangle
 from pieslice.preview.request import Cut, View
 from pieslice_app.gui import notices
 from pieslice_app.gui.chain import Link, rebuilt
+from pieslice_app.gui.history import History
 from pieslice_app.gui.saved import Saved, picks_in
-
-_UNDO_STEPS = 500
 
 
 @dataclass(frozen=True)
@@ -61,8 +59,7 @@ class Document(QObject):
         self.window: Rectangle | None = None
         self.saved = Saved()
         self._state = _State((Link(FIRST["gathers"], "default"),), Reading(), 0, "default")
-        self._undo: deque[_State] = deque(maxlen=_UNDO_STEPS)
-        self._redo: list[_State] = []
+        self._history: History[_State] = History()
         self._gesture_start: _State | None = None
 
     # What there is
@@ -180,12 +177,11 @@ class Document(QObject):
         if filters and not (picks_in(filters) or survey.source.paths[0].is_absolute()):
             self._state = replace(self._state, chooser="example")
         self._gesture_start = None
-        self._undo.clear()
-        self._redo.clear()
+        self._history = History()
         is_other = before is not None and before.source.paths != survey.source.paths
         carried = [link.step for link in kept if link.origin == "user"] if is_other else []
         if carried:
-            self._undo.append(_State(rebuilt(links, [first]), reading, 0, "default"))
+            self._history.remember(_State(rebuilt(links, [first]), reading, 0, "default"))
         self.survey = None
         self.reopen(survey)
         parked = [other.step for link in links for other in link.parked if other.origin == "user"]
@@ -321,7 +317,7 @@ class Document(QObject):
         """See `begin_gesture`."""
         start, self._gesture_start = self._gesture_start, None
         if start and (start.recipe, start.parked) != (self.recipe, self._state.parked):
-            self._remember(start)
+            self._history.remember(start)
         if start:
             self.changed.emit()
 
@@ -329,39 +325,43 @@ class Document(QObject):
         if replace(state, chooser=self._state.chooser) == self._state:
             return
         if not self.in_gesture:
-            self._remember(self._state)
+            self._history.remember(self._state)
         self._state = state
         self.changed.emit()
 
-    def _remember(self, state: _State) -> None:
-        self._undo.append(state)
-        self._redo.clear()
+    def checkpoint(self) -> Callable[[], None]:
+        """What takes back all edits from here on, and leaves nothing to undo or redo."""
+        survey, state, history = self.survey, self._state, self._history.copy()
+
+        def restore() -> None:
+            same_file = survey and self.survey and survey.source.paths == self.survey.source.paths
+            if same_file and state != self._state:
+                self._state, self._history = state, history
+                self.changed.emit()
+
+        return restore
 
     @property
     def can_undo(self) -> bool:
         """Whether there is an edit to undo."""
-        return bool(self._undo) or self.in_gesture
+        return bool(self._history.earlier) or self.in_gesture
 
     @property
     def can_redo(self) -> bool:
         """Whether there is an edit to redo."""
-        return bool(self._redo)
+        return bool(self._history.later)
 
     def undo(self) -> None:
         """Take back the last edit."""
         self.end_gesture()
-        if self._undo:
-            self._redo.append(self._state)
-            self._state = self._undo.pop()
-            self.changed.emit()
+        self._state = self._history.back(self._state)
+        self.changed.emit()
 
     def redo(self) -> None:
         """Make the edit that was taken back again."""
         self.end_gesture()
-        if self._redo:
-            self._undo.append(self._state)
-            self._state = self._redo.pop()
-            self.changed.emit()
+        self._state = self._history.forward(self._state)
+        self.changed.emit()
 
     # Picks that exist nowhere but here
 

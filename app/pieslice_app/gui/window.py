@@ -25,6 +25,7 @@ from pieslice_app.gui.commands.viewing import PARTS, THEMES, Viewing
 from pieslice_app.gui.document import Document
 from pieslice_app.gui.live import LivePreview
 from pieslice_app.gui.panels.banner import Banner
+from pieslice_app.gui.panels.field_keys import FieldKeys
 from pieslice_app.gui.panels.headers import HeadersDialog
 from pieslice_app.gui.panels.navigator import Navigator
 from pieslice_app.gui.panels.scroller import Scroller
@@ -77,6 +78,7 @@ class Window(QMainWindow):
             [part.worker for part in (self.opening, self.preview, self.exporting)],
             self.preview.pilots,
         )
+        FieldKeys(self, self.document, self.workspace)
         self.scroller = Scroller(self.document)
         self.recovery = Recovery(self.document, self)
         self.commands = menus.make_actions(self, self.run)
@@ -315,7 +317,7 @@ class Window(QMainWindow):
             )
 
     def _age_notes(self) -> None:
-        self.banner.age("command", "export", "suggestion", "notice")
+        self.banner.age("command", "export", "suggestion", "notice", "welcome")
 
     def _visit(self, place: int) -> None:
         self.banner.tell("export", "note")

@@ -10,6 +10,8 @@ from pieslice.model.pictures import Axis, Layout
 from pieslice.model.spread import Placement, Spread
 from pieslice.preview.request import Gain, Shown
 
+SORTED_TRACES = "Traces, by line and position"
+"""The label of an axis whose numbers are not those of the traces."""
 _WINDOWS_IN_RECORD = 8
 """By default the display's AGC window is this part of the record, whatever its scale."""
 _MAGNITUDES = 50_000
@@ -71,7 +73,9 @@ def _by_position(placed: Placement, live: Array, spread: Spread) -> tuple[Axis, 
 def _in_order(placed: Placement, live: Array) -> tuple[Axis, Array]:
     rows = np.flatnonzero(live) if live.any() else np.arange(len(live))
     keys = [placed.x[rows], *([] if placed.line is None else [placed.line[rows]])]
-    return Axis("Trace", "", 1, 1, len(rows)), rows[np.lexsort(keys)]
+    rows = rows[np.lexsort(keys)]
+    label = "Trace" if np.array_equal(rows, np.arange(len(rows))) else SORTED_TRACES
+    return Axis(label, "", 1, 1, len(rows)), rows
 
 
 def show(

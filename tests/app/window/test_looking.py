@@ -59,6 +59,17 @@ def test_the_readout_gives_the_channel_and_offset_of_the_trace(tabled, start, he
     assert f"channel 112    offset {(x if tabled else X)[11]:g} m" in text
 
 
+def test_a_trace_keeps_its_number_where_lines_are_drawn_in_another_order(start, here):
+    path = files.segy(here / "a.sgy", noise(48, 200), fldr=1, tracf=np.arange(48) + 1)
+    rows = "".join(f"{n + 1},{5 * (n % 24)},{60 * (n < 24)},-10,0\n" for n in range(48))
+    (here / "a.csv").write_text("channel,x,y,source_x,source_y\n" + rows)
+    user = start(path, reading=Reading(geometry=here / "a.csv"))
+    for column, row in list(enumerate(user.frame.input.layout.rows, 1))[::11]:
+        user.move(user.panes.input, (column, 0.2))
+        text = user.window.status.readout.text()
+        assert f"channel {row + 1} " in text and "trace" not in text
+
+
 def test_the_map_shows_a_time_slice_of_the_cube(start, here):
     data = noise(6, 300, 21)
     user = start(files.cube(here / "a.sgy", data))

@@ -19,7 +19,6 @@ from pieslice.stored import picks as stored
 from pieslice_app.gui import dialogs
 from pieslice_app.gui.commands.base import Context
 from pieslice_app.gui.panels.corners import CornerTable
-from pieslice_app.gui.panels.field_keys import FieldKeys
 from pieslice_app.gui.units import rounded
 from pieslice_app.gui.worker import Worker
 
@@ -35,7 +34,6 @@ class Picking(QObject):
             context.workspace.tools,
         )
         self.corners: CornerTable | None = None
-        FieldKeys(context.parent, context.document, context.workspace)
         self.worker = Worker("pieslice-suggest", self)
         self.worker.done.connect(self._suggested)
         self.worker.failed.connect(context.report)

@@ -4,6 +4,7 @@ import math
 
 from pieslice.model.pictures import WAVELENGTH, Axis, Layout, Point
 from pieslice.preview.request import Shown
+from pieslice.preview.shown import SORTED_TRACES
 from pieslice_app.gui.panes.raster import Picture, value_at
 from pieslice_app.gui.units import worded
 
@@ -22,7 +23,8 @@ def readout(
     parts = [_coordinate(layout.down, y, depth), _coordinate(layout.across, x, depth)]
     if shown and (of_trace := _of_trace(shown, at)):
         # A place in the order of drawing, or the cursor's own offset, would contradict these.
-        parts[1:] = of_trace if layout.across.label in ("Trace", "Offset") else parts[1:] + of_trace
+        repeats = layout.across.label in ("Trace", SORTED_TRACES, "Offset")
+        parts[1:] = of_trace if repeats else parts[1:] + of_trace
     if layout.across.label == "Wavenumber" and x:
         parts.append(f"velocity {y / x:.0f} {worded('m/s', depth=depth)}")
     value = value_at(picture, x, y) if picture else None

@@ -106,12 +106,11 @@ class Toolbox:
 
     def _checkpoint(self) -> Callable[[], None]:
         document = self._document
-        recipe, view, on_gather = document.recipe, document.view, self.on_gather
+        take_back, view, on_gather = document.checkpoint(), document.view, self.on_gather
 
         def restore() -> None:
             self.on_gather = on_gather
-            if document.recipe != recipe:
-                document.undo()
+            take_back()
             document.look(view)
 
         return restore
