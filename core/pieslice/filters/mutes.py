@@ -28,6 +28,12 @@ def restore_mutes(output: Array, samples: Array) -> None:
             np.copyto(output[rows], 0, where=_muted(zero))
 
 
+def muted(samples: Array) -> Array:
+    """Which samples of some traces lie in a mute."""
+    zero = samples == 0
+    return _muted(zero) if zero.any() else zero
+
+
 def _muted(zero: Array) -> Array:
     # Beyond its ends a trace counts as zero, so a mute at either end may be of any length.
     edge = _SHORTEST_INNER_MUTE - 1

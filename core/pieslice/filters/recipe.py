@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from pieslice.filters.base import Filter
+from pieslice.filters.moveout.velocities import Velocities
 from pieslice.geometry.reading import Reading
 from pieslice.model.errors import SettingError
 
@@ -14,9 +16,13 @@ class Recipe:
 
     filters: Sequence[Filter] = ()
     reading: Reading = field(default_factory=Reading)
+    velocities: Any = None
+    """Those for a stack of the line, given as for a filter's `nmo`."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "filters", as_filters(self.filters))
+        if self.velocities is not None:
+            object.__setattr__(self, "velocities", Velocities.of(self.velocities))
         if not isinstance(self.reading, Reading):
             raise SettingError(f"reading must be a Reading, not {self.reading!r:.60}.")
 

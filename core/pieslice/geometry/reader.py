@@ -105,12 +105,20 @@ class Reader:
             placed = place_on_cable(self.source.x, columns, live, self.reading)
         else:
             placed = place(columns, live, samples, self.reading, self.metres, stated)
-        placed = placed.delayed(wanted.start * gather.dt)
+        placed = self._with_statics(placed, columns, live).delayed(wanted.start * gather.dt)
         gather = gather._with(samples, placement=placed)
         if warning := _implausibility(gather):
             placed = replace(placed, warnings=(*placed.warnings, warning))
             gather = gather._with(samples, placement=placed)
         return gather, stored
+
+    def _with_statics(self, placed: Placement, columns: Columns, live: Array) -> Placement:
+        statics = (columns["sstat"].astype(float) + columns["gstat"]) / 1000 * live
+        if not statics.any():
+            return placed
+        if self.reading.statics == "none":
+            return replace(placed, unused_statics=True)
+        return replace(placed, statics=statics if self.reading.statics == "add" else -statics)
 
     def unplaced(self, traces: Array, number: int, times: slice) -> tuple[Gather, Columns]:
         """As `gather`, for a caller who knows where the traces are."""

@@ -93,6 +93,15 @@ class Reading(Settings):
         "channel, x, y and z, and any of record, source_x, source_y and source_z.",
         is_path=True, check=GeometryTable.of,
     )  # fmt: skip
+    statics: Literal["none", "add", "subtract"] = setting(
+        "none", "Statics",
+        "For moveout and stacks: add the source and group statics (bytes 99-102) to the times, or "
+        "subtract them.",
+    )  # fmt: skip
+    bin: float | None = setting(
+        None, "Bin size", "Length of a midpoint bin; auto is half the receiver spacing.",
+        unit="m", low=1e-6, high=1e6,
+    )  # fmt: skip
     sample_format: SampleFormat = setting(
         "auto", "Samples", "How the samples are stored, where the file misstates it."
     )

@@ -30,8 +30,8 @@ class Spec:
     step: float = 1
     group: str = ""
     """Settings of one group stand together in a panel."""
-    when: tuple[str, tuple[object, ...]] | None = None
-    """The setting matters only while the named one has one of these values."""
+    when: tuple[str, tuple[object, ...] | None] | None = None
+    """The setting matters only while the named one has one of these values; or with None, any."""
     none: str = "auto"
     """What None means: "auto", or "off"."""
     flag: bool = True
@@ -42,6 +42,8 @@ class Spec:
     """For text with a grammar of its own: gives the value to keep, or raises."""
     offered: tuple[str, ...] = ()
     """Some values of such text, for a panel to list."""
+    placeholder: str = ""
+    """What stands for the value in a flag's help, where its unit does not tell."""
     # The rest is read from the field and its annotation.
     name: str = ""
     default: Any = None
@@ -151,4 +153,7 @@ def values_of(settings: Settings) -> dict[str, Any]:
 
 def applies(settings: Settings, spec: Spec) -> bool:
     """Whether `spec` has any effect, given the other settings."""
-    return spec.when is None or getattr(settings, spec.when[0]) in spec.when[1]
+    if spec.when is None:
+        return True
+    value, wanted = getattr(settings, spec.when[0]), spec.when[1]
+    return value is not None if wanted is None else value in wanted

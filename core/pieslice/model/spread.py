@@ -37,6 +37,10 @@ class Placement:
     receiver: Array | None = None
     start: Array | None = None
     """The time of each trace's first sample, where they differ."""
+    statics: Array | None = None
+    """Seconds that are added to each trace's times for moveout, if the user wants them."""
+    unused_statics: bool = False
+    """Whether the headers have some, and the user has not said how they count."""
     component: Array | None = None
     """Where there are several. Each has lines of its own."""
     stations: float | None = None

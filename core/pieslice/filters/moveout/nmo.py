@@ -1,14 +1,18 @@
 """Normal moveout (NMO): a reflection of vertical time τ is recorded at t² = τ² + x² / v(τ)²."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
-from pieslice.model.arrays import Array
+from pieslice.model.arrays import Array, cosine_ramp
 
 MOST_STRETCH = 1.7
 """dτ/dt. Where the hyperbolas would stretch a wavelet more, they are not followed."""
+MUTED_STRETCH = 1.5
+"""The usual stretch mute: a wavelet that is half as long again blurs a stack."""
+_TAPER_END = 1.01
+"""The taper ends this far short of `MOST_STRETCH`, which rounding so never passes."""
 _TAPS, _FRACTIONS, _KAISER = 8, 256, 5
 """The interpolator: a windowed sinc that is true to 1 % up to 0.6 of Nyquist."""
 
@@ -21,16 +25,37 @@ class Moveout:
     """For each sample of the flattened traces, its place in the recorded ones. They rise."""
 
     @staticmethod
-    def of(slowness: Array, distance: Array, dt: float, t0: float) -> "Moveout":
-        """For a stacking `slowness`, in s/m, at each sample. Those are `dt` apart from `t0`."""
-        samples = np.arange(len(slowness), dtype=np.float32)
+    def of(
+        slowness: Array, distance: Array, dt: float, t0: float, early: Array | None = None
+    ) -> "Moveout":
+        """For a stacking `slowness`, in s/m, at each sample. Those are `dt` apart from `t0`.
+
+        It may have a row for each trace. Each trace has its events so many seconds `early`.
+        """
+        samples = np.arange(slowness.shape[-1], dtype=np.float32)
         t = np.maximum(t0 + dt * samples, 0)
         across = distance.astype(np.float32)[:, None] * slowness.astype(np.float32)
         shift = (np.sqrt(t * t + across * across) - t) / np.float32(dt)
+        if early is not None:
+            shift -= (early / dt).astype(np.float32)[:, None]
         least_rate = np.float32(1 / MOST_STRETCH)
         slack = shift + (1 - least_rate) * samples
         held = np.minimum.accumulate(slack[:, ::-1], axis=1)[:, ::-1]
         return Moveout(held + least_rate * samples)
+
+    @cached_property
+    def _rates(self) -> Array:
+        """dt/dτ at each flattened sample: one over the stretch."""
+        return np.gradient(self.places, axis=1) if self.places[0, 1:].size else self.places * 0 + 1
+
+    def unstretched(self) -> Array:
+        """Which flattened samples escape the stretch mute."""
+        return self._rates >= np.float32(1 / MUTED_STRETCH)
+
+    def taper(self) -> Array:
+        """1 on those, and falling by a cosine to 0 short of where the hyperbolas are left."""
+        last = _TAPER_END / MOST_STRETCH
+        return cosine_ramp((self._rates - last) / (1 / MUTED_STRETCH - last))
 
     def apply(self, traces: Array) -> Array:
         """The traces with the moveout taken out."""
@@ -39,7 +64,8 @@ class Moveout:
     def undo(self, traces: Array, rows: slice = slice(None)) -> Array:
         """The inverse of `apply`, for some `rows`."""
         samples = np.arange(self.places.shape[1])
-        inverse = [np.interp(samples, row, samples, left=-_TAPS) for row in self.places[rows]]
+        outside = -_TAPS, len(samples) + _TAPS
+        inverse = [np.interp(samples, row, samples, *outside) for row in self.places[rows]]
         return _at(traces[rows], np.array(inverse))
 
 

@@ -1,0 +1,93 @@
+"""The common-midpoint stack: the mean of the live samples in each bin, after NMO.
+
+    stack(bin, τ) = Σ d(t(τ, x)) / fold(bin, τ)
+
+A sample is live if it was recorded, lies in no mute, and escapes the stretch mute. Sums are taken
+gather by gather, so one pass over the file in any sort order makes a stack.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pieslice.filters.moveout.flattening import offsets_for_moveout
+from pieslice.filters.moveout.nmo import Moveout
+from pieslice.filters.moveout.velocities import Velocities
+from pieslice.filters.mutes import muted
+from pieslice.model.arrays import Array, as_slice, row_chunks
+from pieslice.model.data import Gather
+from pieslice.model.pictures import Axis
+from pieslice.model.work import Work
+
+
+@dataclass(frozen=True, eq=False)
+class PartialStack:
+    """What one gather adds."""
+
+    places: Array
+    """Its bins, rising."""
+    traces: Array
+    """How many it has in each."""
+    fold: Array
+    """Bins × times."""
+    sums: Array
+    """Layers × bins × times."""
+
+
+def partial_stack(
+    gather: Gather, layers: Sequence[Array], places: Array, cdps: Array, velocities: Velocities,
+    times: Axis, work: Work,
+) -> PartialStack:  # fmt: skip
+    """Of some `layers` of a gather, such as its input and its output, which share the gather's fold.
+
+    Traces go to their `places` among the bins, or nowhere at −1. `cdps` are the bins' numbers.
+    """
+    rows = np.flatnonzero(gather.live & (places >= 0))
+    rows = rows[np.argsort(places[rows], kind="stable")]
+    bins, into, traces = np.unique(places[rows], return_inverse=True, return_counts=True)
+    totals = np.zeros((1 + len(layers), len(bins), times.count), np.float32)
+    if not len(rows):
+        return PartialStack(bins, traces, totals[0], totals[1:])
+    distance, placed = offsets_for_moveout(gather, work), gather._placement
+    early = np.full(len(places), gather.t0) if placed.start is None else placed.start
+    early = early - times.start + (0 if placed.statics is None else placed.statics)
+    t, last = times.start + times.step * np.arange(times.count), gather.samples.shape[1] - 1
+    for chunk in row_chunks(len(rows), times.count):
+        own = rows[chunk]
+        slowness = 1 / velocities.at(cdps[places[own]], t)
+        moveout = Moveout.of(slowness, distance[own], times.step, times.start, early[own])
+        nearest = np.rint(moveout.places).astype(np.int32)
+        live = moveout.unstretched() & (nearest >= 0) & (nearest <= last)
+        live &= np.take_along_axis(~muted(gather.samples[own]), nearest.clip(0, last), axis=1)
+        firsts = np.flatnonzero(np.diff(into[chunk], prepend=-1))
+        flats = (moveout.apply(layer[own]) * live for layer in layers)
+        for total, flat in zip(totals, (live, *flats), strict=True):
+            if len(firsts) < len(own):
+                flat = np.add.reduceat(flat, firsts, dtype=np.float32)
+            total[as_slice(into[chunk][firsts])] += flat
+    return PartialStack(bins, traces, totals[0], totals[1:])
+
+
+class Stack:
+    """The sums of a range of bins. Gathers that are added in the same order give the same bits."""
+
+    def __init__(self, places: range, length: int, layers: int) -> None:
+        self._places = places
+        self.traces = np.zeros(len(places), int)
+        """How many each bin has."""
+        self._fold = np.zeros((len(places), length), np.float32)
+        self._sums = np.zeros((layers, len(places), length), np.float32)
+
+    def add(self, part: PartialStack) -> None:
+        """Take in whatever of `part` lies in the range."""
+        own = slice(*np.searchsorted(part.places, [self._places.start, self._places.stop]))
+        if own.stop > own.start:
+            into = as_slice(part.places[own] - self._places.start)
+            self.traces[into] += part.traces[own]
+            self._fold[into] += part.fold[own]
+            self._sums[:, into] += part.sums[:, own]
+
+    def means(self, rows: slice = slice(None)) -> Array:
+        """Layers × bins × times. Where no sample is live it is zero."""
+        return self._sums[:, rows] / np.maximum(self._fold[rows], 1)
