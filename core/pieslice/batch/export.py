@@ -2,13 +2,14 @@
 
 from collections.abc import Generator, Mapping, Sequence
 from contextlib import closing, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from pieslice.batch import blocks, long_gathers
 from pieslice.batch.pilots import Pilots
 from pieslice.batch.report import Account, by_gather, findings, report_bytes
 from pieslice.batch.tasks import Job, Outcome, Task, tasks_of
+from pieslice.batch.time_range import Times, require_times, samples_of
 from pieslice.filters import chain
 from pieslice.filters.base import Filter
 from pieslice.filters.recipe import Recipe
@@ -40,6 +41,7 @@ class Destination:
     """A table of what was done to each gather."""
     gathers: Sequence[int] | None = None
     """Places in the file, from 0. None is all."""
+    times: Times | None = None
     overwrite: bool = False
     scheduler: str | None = None
     with_recipe: bool = True
@@ -49,6 +51,8 @@ class Destination:
     def __post_init__(self) -> None:
         for path in self.data:
             format_of(path)
+        if self.times is not None:
+            require_times(self.times)
         if self.report and self.report.suffix.lower() != ".csv":
             raise SettingError(f"The report's name must end in .csv, unlike {self.report.name}.")
 
@@ -84,6 +88,11 @@ class Exported:
     warnings: list[str]
     findings: list[str]
     """A sentence for each filter that found settings for itself."""
+    unfiltered: list[int] = field(default_factory=list)
+    """The places, from 0, of gathers with live traces that active filters left unchanged.
+
+    If there are any, the first warning says so.
+    """
 
 
 def export(
@@ -104,7 +113,10 @@ def export(
             f"A report has a row for each gather, and {survey.source.name} is a stacked "
             f"{survey.kind}. Leave the report out, or say what the data is (--kind)."
         )
+    if dips and to.times is not None:
+        raise SettingError("A steering cube must have all the times of its data.")
     count = _trace_count(survey, to.gathers)
+    times, clipped = samples_of(survey, to.gathers, to.times)
     targets = [*to.named, to.recipe] if to.with_recipe else to.named
     inputs = [
         *survey.source.inputs,
@@ -118,14 +130,15 @@ def export(
     if dips:
         sinks = [steering_sink(to.output, survey.source, reader.dt, reader.metres)]
     else:
-        sinks = [_sink(path, survey, count, to.gathers) for path in to.data]
-    tasks = tasks_of(survey, steps, to.gathers, work)
+        sinks = [_sink(path, survey, count, to.gathers, times) for path in to.data]
+    tasks = tasks_of(survey, steps, to.gathers, times, work)
     reuse_freed_memory()
     with replacing(targets) as drafts:
         begun = [sink.begin(draft) for sink, draft in zip(sinks, drafts, strict=False)]
         job = Job(
             reader,
             Pilots().settled(survey, tuple(map(anchored, filters)), work),
+            times,
             begun[0],
             begun[1] if to.difference else None,
             dips,
@@ -150,21 +163,48 @@ def export(
                 )
         work.check()
     warnings = _told(survey, job, done, gathers)
-    warnings += _losses(survey, format_of(to.output), to.gathers)
-    warnings += [loss for sink in sinks for loss in time_losses(sink, survey.source, reader.dt)]
+    warnings += clipped + _losses(survey, format_of(to.output), to.gathers, times)
+    warnings += dict.fromkeys(
+        loss for sink in sinks for loss in time_losses(sink, survey.source, reader.dt)
+    )
     if not blocks.is_local(steps) and len(blocks.plan(survey, steps, box_of(survey.shape))) > 1:
         warnings.append(
             "The cube is past the memory budget, so its spectrum was filtered in overlapping "
             "blocks. That differs slightly from filtering it whole (--memory)."
         )
-    return Exported([*survey.warnings, *warnings], findings(gathers, filters))
+    warnings, unfiltered = [*survey.warnings, *warnings], _unfiltered(job, done, gathers)
+    if unfiltered:
+        first = _unfiltered_warning(unfiltered, len(survey.index) > 1, warnings)
+        warnings = [first, *(warning for warning in warnings if warning != first)]
+    return Exported(warnings, findings(gathers, filters), unfiltered)
 
 
-def _sink(path: Path, survey: Survey, count: int, gathers: Sequence[int] | None) -> Sink:
+def _unfiltered(job: Job, done: Sequence[Outcome], gathers: Mapping[int, Account]) -> list[int]:
+    if not chain.active(job.filters):
+        return []
+    same = {n for one in done for n in one.live} - {n for one in done for n in one.filtered}
+    return [place - 1 for place, account in gathers.items() if account.number in same]
+
+
+def _unfiltered_warning(places: Sequence[int], several: bool, told: Sequence[str]) -> str:
+    """One that is `told` already, if it says as much of just these gathers; or else a new one."""
+    where = f" ({named(place + 1 for place in places)})" if several else ""
+    own = (w for w in told if w.endswith(where) and ("unfiltered" in w or "unchanged" in w))
+    if warning := next(own, ""):
+        return warning
+    if not several and chain.NOTHING_FILTERED in told:
+        return chain.NOTHING_FILTERED
+    count = "One gather was" if len(places) == 1 else f"{len(places)} gathers were"
+    return f"{count} written unfiltered: the filters changed nothing there.{where}"
+
+
+def _sink(
+    path: Path, survey: Survey, count: int, gathers: Sequence[int] | None, times: slice
+) -> Sink:
     reader, source = survey.reader, survey.source
     if format_of(path) != "DASDAE":
         return sink_for(
-            path, source, count, None if reader.own_intervals else reader.dt, reader.metres
+            path, source, count, None if reader.own_intervals else reader.dt, reader.metres, times
         )
     if survey.kind != "gathers" or len(gathers or survey.index) > 1:
         raise PiesliceError(
@@ -174,11 +214,13 @@ def _sink(path: Path, survey: Survey, count: int, gathers: Sequence[int] | None)
     gather, x = survey.gather(gathers[0] if gathers else 0, slice(1)), None
     if (reader.reading.dx or not isinstance(source, FibreRecord)) and (x := gather.x) is None:
         raise NoSpacingError
-    plain = RecordLayout(source.length, dialect=Dialect("<", size=0))
-    return DasdaeSink(path, plain, count, source=source, dt=gather.dt, x=x, t0=gather.t0)
+    plain = RecordLayout(times.stop - times.start, dialect=Dialect("<", size=0))
+    return DasdaeSink(
+        path, plain, count, source=source, dt=gather.dt, x=x, t0=gather.t0, skipped=times.start
+    )
 
 
-def _losses(survey: Survey, kind: str, gathers: Sequence[int] | None) -> list[str]:
+def _losses(survey: Survey, kind: str, gathers: Sequence[int] | None, times: slice) -> list[str]:
     """What was read, and cannot be said in the output's format."""
     source, losses = survey.source, []
     if kind == "SU" and in_feet(source, survey.reader.metres):
@@ -191,6 +233,8 @@ def _losses(survey: Survey, kind: str, gathers: Sequence[int] | None) -> list[st
     if isinstance(source, FibreRecord) and kind != "DASDAE":
         lost = "axes, times or attributes" if kind == "NumPy" else "absolute times or attributes"
         losses.append(f"{kind} has no place for the record's {lost}. An .h5 file keeps them.")
+    elif kind == "NumPy" and times.start:
+        losses.append("NumPy has no place for the time at which the range starts.")
     elif kind == "SEG-Y" and source.dx and source.x is None and survey.kind == "gathers":
         losses.append(f"SEG-Y has no word for a spacing: read it with --dx {source.dx:g}.")
     return losses
