@@ -138,7 +138,8 @@ def _applied(
 
 def spectra(fk: FK, gather: Gather) -> Spectra:
     """The F-K spectrum of a gather as `fk` sees it, and what its mute leaves."""
-    transform = whole_transform(fk, chain.prepared(gather, "fix", Work()), Work())
+    flat = fk._flat(chain.prepared(gather, "fix", Work()), Work())
+    transform = whole_transform(fk, flat.gather, Work())
     if transform is None:
         raise PiesliceError(_TOO_FEW)
     return fk_spectra(fk, transform)

@@ -17,6 +17,7 @@ _PLACEHOLDERS = {
     "ms": "MS",
     "MB": "MB",
     "dB": "DB",
+    "%": "P",
     "byte": "BYTE",
 }
 
@@ -56,7 +57,7 @@ def add_flags(group: Any, owner: type[Settings], without: tuple[str, ...] = ()) 
             group.add_argument(
                 flag_of(spec),
                 type=_parser(spec),
-                metavar=_PLACEHOLDERS.get(spec.unit, name),
+                metavar=spec.placeholder or _PLACEHOLDERS.get(spec.unit, name),
                 help=text,
                 **common,
             )
@@ -111,7 +112,7 @@ def as_words(settings: Settings) -> list[str]:
         if value is None:
             words.append(f"--no-{spec.name}")
         else:
-            value = getattr(value, "path", value)
+            value = getattr(value, "path", None) or value
             shown = repr(value).removesuffix(".0") if spec.kind is float else str(value)
             words += [flag_of(spec)] if spec.kind is bool else [flag_of(spec), shown]
     return words

@@ -6,6 +6,7 @@ So it is the same for any threads, any part of the line, a cluster and the windo
 import math
 import threading
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ import numpy as np
 from pieslice.batch import long_gathers
 from pieslice.filters import chain
 from pieslice.filters.base import Filter
+from pieslice.geometry.midpoints import Bins, bins_of, known_bins
 from pieslice.geometry.survey import Survey
 from pieslice.model.data import Gather
 from pieslice.model.errors import CancelledError, PiesliceError
@@ -64,6 +66,11 @@ class Pilots:
     def _along(
         self, survey: Survey, filters: Sequence[Filter], work: Work | None
     ) -> tuple[tuple[Filter, ...], bool]:
+        if any(map(_changes_along, filters)) and survey.kind == "gathers":
+            bins = bins_of(survey, work) if work and survey.complete else known_bins(survey)
+            if bins is None:
+                return tuple(filters), False
+            filters = [_located(step, bins) for step in filters]
         asking = [not step.skip and step._pilot_key() is not None for step in filters]
         if survey.kind != "gathers" or not any(asking):
             return tuple(filters), True
@@ -94,6 +101,16 @@ class Pilots:
             measures = self._measures.get(key, {})
             self._measures = dict([*kept[-_REMEMBERED:], (key, measures)])
             return measures, self._latest
+
+
+def _changes_along(step: Filter) -> bool:
+    return bool(not step.skip and step._velocities and step._velocities.lateral)
+
+
+def _located(step: Filter, bins: Bins) -> Filter:
+    """A filter that flattens must know where each gather lies, if its velocities vary."""
+    own: dict[str, Any] = {"nmo": step._velocities and step._velocities.located(bins)}
+    return replace(step, **own) if _changes_along(step) else step
 
 
 def _measure(

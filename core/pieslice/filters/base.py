@@ -8,6 +8,7 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, Literal
 
+from pieslice.filters.moveout.velocities import Velocities
 from pieslice.model.arrays import Array
 from pieslice.model.block import Block
 from pieslice.model.data import Gather
@@ -61,6 +62,11 @@ class Filter(Settings):
 
     def _require_kind(self, kind: str) -> None:
         kinds = self._about.kinds
+        if self._velocities and kind != "gathers":
+            raise PiesliceError(
+                f"Moveout is of gathers, and this data is a stacked {kind}. Leave --nmo out, or "
+                "say what the data is (--kind)."
+            )
         if kind not in kinds:
             found = "gathers" if kind == "gathers" else f"a {kind}"
             instead = "fk, groundroll or enhance" if kind == "gathers" else "fk, enhance or median"
@@ -96,7 +102,12 @@ class Filter(Settings):
 
     def _files(self) -> tuple[str, ...]:
         """Files that the filter reads."""
-        return ()
+        return (str(path),) if (path := self._velocities and self._velocities.path) else ()
+
+    @property
+    def _velocities(self) -> Velocities | None:
+        """Those by which it flattens a gather. A filter that can has them as its setting `nmo`."""
+        return getattr(self, "nmo", None)
 
     # What is found once for a line of gathers. A filter that has such things defines all three.
 

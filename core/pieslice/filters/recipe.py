@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 from pieslice.filters.base import Filter
+from pieslice.filters.moveout.flattening import Nmo
 from pieslice.filters.moveout.velocities import Velocities
 from pieslice.geometry.reading import Reading
 from pieslice.model.errors import SettingError
@@ -16,7 +16,7 @@ class Recipe:
 
     filters: Sequence[Filter] = ()
     reading: Reading = field(default_factory=Reading)
-    velocities: Any = None
+    velocities: Nmo = None
     """Those for a stack of the line, given as for a filter's `nmo`."""
 
     def __post_init__(self) -> None:

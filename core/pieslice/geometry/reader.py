@@ -18,7 +18,7 @@ from pieslice.model.arrays import Array
 from pieslice.model.block import Block, Extent
 from pieslice.model.data import Cube, Gather
 from pieslice.model.errors import PiesliceError
-from pieslice.model.spread import FEWEST_TRACES
+from pieslice.model.spread import FEWEST_TRACES, Placement
 from pieslice.model.units import FOOT
 
 _PIECE_BYTES = 2**20

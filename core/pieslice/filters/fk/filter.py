@@ -21,6 +21,13 @@ from pieslice.filters.fk.axes import Axes
 from pieslice.filters.fk.mask import MOST_FOLDS, Mask, Zone, mask_of
 from pieslice.filters.fk.region import confine
 from pieslice.filters.fk.transform import Transform
+from pieslice.filters.moveout.flattening import (
+    Flat,
+    Nmo,
+    nmo_setting,
+    percent_setting,
+    with_moveout,
+)
 from pieslice.filters.zones import charts, controls, shapes
 from pieslice.filters.zones.shapes import FAN_LIMITS, Fan, Polygon
 from pieslice.model.arrays import Array
@@ -78,6 +85,10 @@ class FK(LineFilter):
     and `f1` to `f2`, or the blend of `fans` set on control gathers. `protect` polygons go
     round the filter, and `region`, an outline of (x, t), confines it on the gather.
 
+    With `nmo` the gather is flattened first, and only what is removed is moved back. It is one
+    speed, a table's file, or rows of ([cdp,] time, velocity). Positive k is then where time grows
+    with offset, on both sides of the source.
+
     Dead traces, auxiliary traces and muted zones come out as they went in.
 
     Examples
@@ -129,6 +140,8 @@ class FK(LineFilter):
         0.5, "AGC", "Window of the gain control, which is undone afterwards.",
         unit="s", low=0.001, high=1e6, step=0.1, none="off",
     )  # fmt: skip
+    nmo: Nmo = nmo_setting()
+    nmo_percent: float = percent_setting()
     fmin: float = setting(
         0,
         "Min frequency",
@@ -233,6 +246,7 @@ class FK(LineFilter):
             protect_tapers=(self.taper_x, self.taper_y),
             fmin=self.fmin,
             fmax=self.fmax,
+            flattened=self.nmo is not None,
         )
 
     def _mask(self, zone: Zone, gather: Gather, axes: Axes) -> Mask:
@@ -277,8 +291,22 @@ class FK(LineFilter):
             gather, axes, band, work, agc=self.agc, high_resolution=high_resolution, window=window
         )
 
-    def _on_gather(self, gather: Gather, work: Work, kept: Transform | None = None) -> Array:
-        """Filter `gather`. `kept` is its transform from fmin to fmax, if that is at hand."""
+    def _flat(self, gather: Gather, work: Work) -> Flat:
+        """The gather whose spectrum is taken."""
+        flat = Flat.of(gather, self.nmo, self.nmo_percent, work)
+        return flat.outward(ways(gather)) if self.nmo else flat
+
+    def _on_gather(self, gather: Gather, work: Work) -> Array:
+        return self._through(self._flat(gather, work), work)
+
+    def _through(self, flat: Flat, work: Work, kept: Transform | None = None) -> Array:
+        """The output. `kept` is the transform from fmin to fmax, if that is at hand."""
+        output = flat.restored(self._muted(flat.gather, work, kept))
+        if len(self.region) >= 3 and flat.recorded._spread.panels:
+            confine(output, flat.recorded, self.region, self.region_taper)
+        return output
+
+    def _muted(self, gather: Gather, work: Work, kept: Transform | None) -> Array:
         axes = self._axes(gather, work)
         if axes is None:
             return gather.samples.copy()
@@ -294,8 +322,6 @@ class FK(LineFilter):
             output = gather.samples.copy()
             if zone.keep:
                 output[gather.live] = 0
-        if len(self.region) >= 3:
-            confine(output, gather, self.region, self.region_taper)
         return output
 
     def _warn_of_settings(self, zone: Zone, axes: Axes, work: Work) -> None:
@@ -340,7 +366,7 @@ class FK(LineFilter):
             )
         reach = _MARGIN_TRACES, min(math.ceil(((self.agc or 0) + seconds) / dt), WHOLE - 1)
         transformed = max(top, min(self._mask_top, self.fmax, 0.5 / dt))
-        return BlockNeeds(1 + _SPECTRA * transformed * 2 * dt, reach)
+        return with_moveout(BlockNeeds(1 + _SPECTRA * transformed * 2 * dt, reach), self.nmo)
 
     def _corner_velocities(self) -> list[float]:
         """The apparent velocities of the zone's corners, on any gather."""

@@ -30,6 +30,8 @@ class Zone:
     fmax: float
     radial: bool = False
     """Whether the axis is radial: the sign of k means nothing, and nothing folds."""
+    flattened: bool = False
+    """Whether the gather is. Signal and noise then part close to k = 0, however wide the zone."""
 
     def band(self, outlines: tuple[Outline, ...], axes: Axes) -> range:
         """The frequencies between fmin and fmax that `outlines` span; none for no outlines."""
@@ -103,12 +105,17 @@ def _add_outline(
         return
     columns = slice(own.start - band.start, own.stop - band.start)
     f_ends = zone.fmin, min(zone.fmax, 0.5 / axes.dt)
-    up = Direction(axes.frequencies(own), share, lengths[1], f_ends)
+    up = Direction(axes.frequencies(own), share, lengths[1], f_ends, proportional=zone.flattened)
     for start in range(first, last + 1, axes.nk):
         indices = np.arange(start, min(start + axes.nk, last + 1))
         k_ends = -axes.nyquist_k, axes.nyquist_k
         across = Direction(
-            indices * axes.dk, share, lengths[0], k_ends, clip=False, radial=zone.radial
+            indices * axes.dk,
+            share,
+            lengths[0],
+            k_ends,
+            clip=False,
+            proportional=zone.radial or zone.flattened,
         )
         rows = as_slice(indices % axes.nk)
         mask[rows, columns] = np.maximum(mask[rows, columns], weights(points, across, up))

@@ -26,8 +26,8 @@ class Direction:
     """A side that lies on either end of the axis has no ramp."""
     clip: bool = True
     """Whether the polygon stops at the ends, or runs on past them."""
-    radial: bool = False
-    """Whether a side's ramp is also held to that share of the diameter that it lies at."""
+    proportional: bool = False
+    """Whether a side's ramp is also held to twice that share of its distance from zero."""
 
 
 def weights(points: Outline, first: Direction, second: Direction) -> Array:
@@ -53,7 +53,7 @@ def _depth(vertices: Array, levels: Array, along: Direction) -> Array:
             sides = np.clip(sides, along.ends[0] - tolerance / 2, along.ends[1] + tolerance / 2)
         width = sides[:, 1] - sides[:, 0]
         ramp = np.maximum(along.share * width + along.length, tolerance / 100)[:, None]
-        if along.radial:
+        if along.proportional:
             ramp = np.minimum(
                 ramp, np.maximum(2 * along.share * np.abs(sides), tolerance) + along.length
             )

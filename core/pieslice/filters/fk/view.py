@@ -16,6 +16,7 @@ from pieslice.filters.fk.spectra import DisplaySpectrum, display_spectrum, gains
 from pieslice.filters.fk.suggest import fallback_fan, propose
 from pieslice.filters.fk.transform import Transform
 from pieslice.filters.fk.velocity import VelocityImage
+from pieslice.filters.moveout.flattening import Flat
 from pieslice.filters.view import Edge, FilterView, Pictures, Scene
 from pieslice.filters.zones import charts
 from pieslice.filters.zones.picks import Picks
@@ -43,6 +44,7 @@ _NOTHING_FOUND = "No slow linear noise was found here, so this fan is only a pla
 
 @dataclass
 class _Analysis:
+    flat: Flat
     transform: Transform
     is_sketch: bool = False
     shown: tuple[Rectangle | None, DisplaySpectrum] | None = None
@@ -80,6 +82,7 @@ class FKView(FilterView[FK]):
         return self.with_picks(replace(self.picks.with_fan(self.settings, self.number), mode="fan"))
 
     def suggestion(self, gather: Gather, work: Work, *, shot: bool) -> dict[str, Any] | None:
+        gather, shot = self.step._flat(gather, work).gather, shot and not self.step.nmo
         fk = propose(gather, self.step, work, shot=shot)
         return {name: getattr(fk, name) for name in _SUGGESTED} if fk else None
 
@@ -99,22 +102,33 @@ class FKView(FilterView[FK]):
     @property
     def analysis_key(self) -> Hashable:
         fk = self.step
-        return fk.agc, fk.fmin, fk.fmax, fk.transform, fk.along
+        return fk.agc, fk.fmin, fk.fmax, fk.transform, fk.along, fk._velocities, fk.nmo_percent
 
     def analyse(self, gather: Gather, work: Work) -> _Analysis | None:
-        transform = whole_transform(self.step, gather, work)
-        return _Analysis(transform) if transform else None
+        flat = self.step._flat(gather, work)
+        transform = whole_transform(self.step, flat.gather, work)
+        return _Analysis(flat, transform) if transform else None
 
     def sketch(self, gather: Gather, work: Work) -> _Analysis | None:
         if not self.step._high_resolution(gather):
             return None
-        transform = whole_transform(replace(self.step, transform="standard"), gather, work)
-        return _Analysis(transform, is_sketch=True) if transform else None
+        flat = self.step._flat(gather, work)
+        transform = whole_transform(replace(self.step, transform="standard"), flat.gather, work)
+        return _Analysis(flat, transform, is_sketch=True) if transform else None
 
     def filtered(self, gather: Gather, analysis: _Analysis, work: Work) -> Array:
-        return self.step._on_gather(gather, work, analysis.transform)
+        return self.step._through(analysis.flat, work, analysis.transform)
 
     def drafted(self, analysis: _Analysis, rows: Array, times: range, work: Work) -> Array | None:
+        if not (flattening := analysis.flat.flattening):
+            return self._drafted(analysis, rows, times, work)
+        samples = analysis.flat.recorded.samples  # Moving back takes every sample of a trace.
+        if (removed := self._drafted(analysis, rows, range(samples.shape[1]), work)) is None:
+            return None
+        removed = flattening.moved_back(removed, samples[rows], rows)
+        return np.asfortranarray(removed[:, times.start : times.stop : times.step])
+
+    def _drafted(self, analysis: _Analysis, rows: Array, times: range, work: Work) -> Array | None:
         fk, transform, draft = self.step, analysis.transform, analysis.draft
         if analysis.shown is None or fk.region or fk.skip:
             return None
@@ -151,6 +165,7 @@ class FKView(FilterView[FK]):
             upward=True,
         )
         title = "Spectrum of the window" if scene.window else "Spectrum"
+        title += ", flattened" * bool(fk.nmo)
         whole = Plot(
             f"{title} (quick)" if kept.is_sketch else title,
             shown.amplitude if exposed is None else shown.amplitude * exposed,

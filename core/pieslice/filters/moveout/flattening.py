@@ -5,11 +5,14 @@
 Only what is removed is moved back, so nothing that stays is stretched or interpolated.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from os import PathLike
 from typing import Any
 
 import numpy as np
 
+from pieslice.filters.base import WHOLE, BlockNeeds
 from pieslice.filters.moveout.nmo import Moveout
 from pieslice.filters.moveout.velocities import Velocities
 from pieslice.filters.mutes import restore_mutes
@@ -19,7 +22,9 @@ from pieslice.model.errors import PiesliceError
 from pieslice.model.settings import setting
 from pieslice.model.work import Work
 
-COPIES = 8
+Nmo = str | float | PathLike[str] | Sequence[Sequence[float]] | Velocities | None
+"""What a setting takes for velocities. It keeps them as `Velocities`."""
+_COPIES = 8
 """Of a gather, beside a filter's own: the places and their rates, the taper, and the traces."""
 STATICS_UNUSED = (
     "The headers have statics (bytes 99-102), which were left out of the moveout. SEG-Y leaves "
@@ -44,9 +49,16 @@ def nmo_setting() -> Any:
 def percent_setting() -> Any:
     """Its companion."""
     return setting(
-        100, "NMO speed", "Flatten with this share of those velocities. With less, primaries dip up.",
+        100, "NMO speed", "Flatten with this share of them. With less, the primaries dip up.",
         unit="%", low=10, high=1000, when=("nmo", None),
     )  # fmt: skip
+
+
+def with_moveout(needs: BlockNeeds, nmo: Nmo) -> BlockNeeds:
+    """A filter's `needs` under its setting `nmo`. Moveout may carry a sample to any time."""
+    if nmo is None:
+        return needs
+    return replace(needs, copies=needs.copies + _COPIES, reach=(needs.reach[0], WHOLE))
 
 
 def offsets_for_moveout(gather: Gather, work: Work) -> Array:
@@ -87,8 +99,10 @@ class Flattening:
         with np.errstate(invalid="ignore"):
             return np.where(self.taper > 0, self.moveout.apply(samples) * self.taper, np.float32(0))
 
-    def moved_back(self, removed: Array, samples: Array, rows: slice | Array = slice(None)) -> Array:
-        """What is `removed` from some flattened `rows`, at the times of their recorded `samples`."""
+    def moved_back(
+        self, removed: Array, samples: Array, rows: slice | Array = slice(None)
+    ) -> Array:
+        """What is `removed` from some flattened `rows`, at the times of their `samples`."""
         recorded = Moveout(self.moveout.places[rows]).undo(removed * self.taper[rows])
         restore_mutes(recorded, samples)
         return recorded
@@ -96,18 +110,18 @@ class Flattening:
 
 @dataclass(frozen=True, eq=False)
 class Flat:
-    """A gather as a filter sees it, and the way back. With no velocities it is the gather itself."""
+    """A gather as a filter sees it, and the way back. With no velocities, both are the same."""
 
     recorded: Gather
     gather: Gather
     flattening: Flattening | None
 
     @staticmethod
-    def of(gather: Gather, nmo: Any, percent: float, work: Work) -> "Flat":
+    def of(gather: Gather, nmo: Nmo, percent: float, work: Work) -> "Flat":
         """By a filter's two settings."""
         if nmo is None:
             return Flat(gather, gather, None)
-        flattening = Flattening.of(gather, nmo, percent, work)
+        flattening = Flattening.of(gather, Velocities.of(nmo), percent, work)
         return Flat(gather, gather._with(flattening.flattened(gather.samples)), flattening)
 
     def outward(self, ways: list[int]) -> "Flat":

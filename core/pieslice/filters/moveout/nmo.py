@@ -9,10 +9,11 @@ from pieslice.model.arrays import Array, cosine_ramp
 
 MOST_STRETCH = 1.7
 """dτ/dt. Where the hyperbolas would stretch a wavelet more, they are not followed."""
-MUTED_STRETCH = 1.5
-"""The usual stretch mute: a wavelet that is half as long again blurs a stack."""
-_TAPER_END = 1.01
-"""The taper ends this far short of `MOST_STRETCH`, which rounding so never passes."""
+STACKED_STRETCH = 1.3
+"""The stack's stretch mute, at the customary 30 %. Wavelets that are drawn out more blur it."""
+_TAPER = 1.5, 0.99 * MOST_STRETCH
+"""The stretches between which a filter fades out. What it removes is unstretched again, so it may
+go further than a stack; but it ends short of `MOST_STRETCH` by more than rounding."""
 _TAPS, _FRACTIONS, _KAISER = 8, 256, 5
 """The interpolator: a windowed sinc that is true to 1 % up to 0.6 of Nyquist."""
 
@@ -49,13 +50,13 @@ class Moveout:
         return np.gradient(self.places, axis=1) if self.places[0, 1:].size else self.places * 0 + 1
 
     def unstretched(self) -> Array:
-        """Which flattened samples escape the stretch mute."""
-        return self._rates >= np.float32(1 / MUTED_STRETCH)
+        """Which flattened samples escape the stack's stretch mute."""
+        return self._rates >= np.float32(1 / STACKED_STRETCH)
 
     def taper(self) -> Array:
-        """1 on those, and falling by a cosine to 0 short of where the hyperbolas are left."""
-        last = _TAPER_END / MOST_STRETCH
-        return cosine_ramp((self._rates - last) / (1 / MUTED_STRETCH - last))
+        """A filter's weight on each flattened sample. It falls by a cosine as the stretch grows."""
+        whole, none = (1 / stretch for stretch in _TAPER)
+        return cosine_ramp((self._rates - none) / (whole - none))
 
     def apply(self, traces: Array) -> Array:
         """The traces with the moveout taken out."""

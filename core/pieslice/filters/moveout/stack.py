@@ -39,7 +39,7 @@ def partial_stack(
     gather: Gather, layers: Sequence[Array], places: Array, cdps: Array, velocities: Velocities,
     times: Axis, work: Work,
 ) -> PartialStack:  # fmt: skip
-    """Of some `layers` of a gather, such as its input and its output, which share the gather's fold.
+    """Of some `layers` of a gather, such as its input and output, which share its fold.
 
     Traces go to their `places` among the bins, or nowhere at −1. `cdps` are the bins' numbers.
     """

@@ -133,7 +133,9 @@ def _functions(given: Any) -> tuple[tuple[int | None, Outline], ...]:
             f"not {given!r:.60}."
         )
     if len({cdp is None for cdp, _, _ in rows}) > 1:
-        raise SettingError("Some velocities have a CDP number and some have none. Give all or none.")
+        raise SettingError(
+            "Some velocities have a CDP number and some have none. Give all or none."
+        )
     rows = sorted(set(rows), key=lambda row: (row[0] or 0, row[1]))
     for one, other in pairwise(rows):
         if one[:2] == other[:2]:
@@ -151,6 +153,6 @@ def _row(given: Any) -> Row:
         if not rest[1:] and whole and 0 <= t < math.inf and SLOWEST <= v <= FASTEST:
             return None if cdp is None else int(cdp), float(t), float(v)
     raise SettingError(
-        f"A velocity must be from {SLOWEST:g} to {FASTEST:.0f} m/s, at a time from 0 s and any whole "
-        f"CDP number; not {given!r:.60}."
+        f"A velocity must be from {SLOWEST:g} to {FASTEST:.0f} m/s, at a time from 0 s and any "
+        f"whole CDP number; not {given!r:.60}."
     )

@@ -10,7 +10,14 @@ from typing import ClassVar
 
 import numpy as np
 
-from pieslice.filters.base import About, LineFilter
+from pieslice.filters.base import About, BlockNeeds, LineFilter
+from pieslice.filters.moveout.flattening import (
+    Flat,
+    Nmo,
+    nmo_setting,
+    percent_setting,
+    with_moveout,
+)
 from pieslice.filters.mutes import MUTE_REACH, restore_mutes
 from pieslice.model.arrays import Array
 from pieslice.model.data import Gather
@@ -105,6 +112,7 @@ class Enhance(ShortOperator):
     Before any boost, each of a and b sums to 1.
     The operator is `traces` by `samples`, and flat events keep their
     amplitude. The band from `boost_f1` to `boost_f2` hertz can be raised by `boost_db`.
+    With `nmo`, a gather is filtered flattened, as by `FK`.
     """
 
     _about: ClassVar[About] = About(
@@ -126,6 +134,8 @@ class Enhance(ShortOperator):
     samples: int = setting(
         11, "Length", "Length of the operator.", unit="samples", low=1, high=1001, odd=True
     )
+    nmo: Nmo = nmo_setting()
+    nmo_percent: float = percent_setting()
     boost_db: float = setting(
         0, "Boost", "Gain for the boosted band. A narrow band needs a long operator.",
         unit="dB", low=-40, high=40, group="Boost",
@@ -151,7 +161,11 @@ class Enhance(ShortOperator):
     def _on_gather(self, gather: Gather, work: Work) -> Array:
         if self.boost_db:
             self._warn_of_boost(gather.dt, work)
-        return super()._on_gather(gather, work)
+        flat = Flat.of(gather, self.nmo, self.nmo_percent, work)
+        return flat.restored(super()._on_gather(flat.gather, work))
+
+    def _in_gather(self, dt: float, dx: float | None) -> BlockNeeds:
+        return with_moveout(super()._in_gather(dt, dx), self.nmo)
 
     def _warn_of_boost(self, dt: float, work: Work) -> None:
         """An operator cannot single out a band that is narrower than one over its length."""

@@ -1,16 +1,20 @@
 """What the window shows of the filters for stacks."""
 
+from collections.abc import Hashable
 from typing import ClassVar, TypeVar
 
 import numpy as np
 
+from pieslice.filters.moveout.flattening import Flat
 from pieslice.filters.poststack import cone, design
 from pieslice.filters.poststack.fk3d import FK3D
 from pieslice.filters.poststack.median import Dips, Median
 from pieslice.filters.poststack.short import Enhance, ShortOperator
 from pieslice.filters.view import Edge, FilterView, Pictures, Scene
 from pieslice.model.arrays import Array
+from pieslice.model.data import Gather
 from pieslice.model.pictures import WAVELENGTH, Axis, Layout, Plot, Point, Polyline, Rectangle, Role
+from pieslice.model.work import Work
 
 _Short = TypeVar("_Short", bound=ShortOperator)
 _SLICE_BINS, _SLICE_SAMPLES = 96, 512
@@ -35,11 +39,19 @@ class EnhanceView(OperatorView[Enhance]):
 
     shows: ClassVar[tuple[Role, ...]] = ("design",)
 
+    @property
+    def analysis_key(self) -> Hashable:
+        return self.step._velocities and (self.step._velocities, self.step.nmo_percent)
+
+    def analyse(self, gather: Gather, work: Work) -> Gather:
+        return Flat.of(gather, self.step.nmo, self.step.nmo_percent, work).gather
+
     def pictures(self, scene: Scene) -> Pictures:
         plots, usual = super().pictures(scene).plots, _middle(scene.layout)
         if scene.layout.upward:
             return Pictures(plots)
-        samples = scene.flat()[scene.layout.cells(scene.window or usual)]
+        samples = scene.analysis.samples if scene.analysis else scene.flat()
+        samples = samples[scene.layout.cells(scene.window or usual)]
         if min(samples.shape) < 4:
             scene.work.warn("The design window holds too little data. Drag a larger one.")
             return Pictures(plots, window=usual)
