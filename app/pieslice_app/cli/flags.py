@@ -18,6 +18,7 @@ _PLACEHOLDERS = {
     "ms": "MS",
     "MB": "MB",
     "dB": "DB",
+    "%": "P",
     "byte": "BYTE",
 }
 
@@ -69,7 +70,11 @@ def _with_value(spec: Spec) -> dict[str, Any]:
     if spec.choices:
         return {"choices": spec.choices, "help": text}
     name = "FILE" if spec.is_path else "KEY" if spec.kind is str else "N"
-    return {"type": _parser(spec), "metavar": _PLACEHOLDERS.get(spec.unit, name), "help": text}
+    return {
+        "type": _parser(spec),
+        "metavar": spec.placeholder or _PLACEHOLDERS.get(spec.unit, name),
+        "help": text,
+    }
 
 
 def _parser(spec: Spec) -> Callable[[str], Any]:
@@ -116,7 +121,7 @@ def as_words(settings: Settings) -> list[str]:
         if value is None:
             words.append(_off_flag(spec))
         else:
-            value = getattr(value, "path", value)
+            value = getattr(value, "path", None) or value
             shown = repr(value).removesuffix(".0") if spec.kind is float else str(value)
             words += [flag_of(spec)] if spec.kind is bool else [flag_of(spec), shown]
     return words
