@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from pieslice import Filter
-from pieslice_app.gui.saved import picks_in
+from pieslice import Filter, Recipe
+from pieslice.filters.moveout.velocities import Velocities
+from pieslice.filters.registry import view_of
+from pieslice_app.gui.saved import picks_in, velocities_in
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,12 @@ class Link:
     def unpacked(self) -> tuple["Link", ...]:
         """This one and those that are parked behind it, each on its own."""
         return replace(self, parked=()), *self.parked
+
+    def flattened_by(self, old: Velocities | None, new: Velocities | None) -> "Link":
+        """With `new` velocities in each filter that flattens by the `old`."""
+        follows = old is not None and velocities_in(Recipe([self.step])) == [old]
+        step = view_of(self.step).edited({"nmo": new}) if follows else self.step
+        return Link(step, self.origin, tuple(link.flattened_by(old, new) for link in self.parked))
 
     def switched(self, kind: type[Filter]) -> "Link":
         """The filter of that kind that stood here before, or else a new one.

@@ -10,6 +10,7 @@ from PySide6.QtCore import QObject, Signal
 
 from pieslice import Filter, Reading, Recipe
 from pieslice.filters.base import about
+from pieslice.filters.moveout.velocities import Velocities
 from pieslice.filters.registry import FIRST, view_of
 from pieslice.filters.view import FilterView
 from pieslice.filters.zones.picks import Picks
@@ -20,7 +21,7 @@ from pieslice.preview.request import Cut, View
 from pieslice_app.gui import notices
 from pieslice_app.gui.chain import Link, rebuilt
 from pieslice_app.gui.history import History
-from pieslice_app.gui.saved import Saved, picks_in
+from pieslice_app.gui.saved import Saved, picks_in, velocities_in
 
 
 @dataclass(frozen=True)
@@ -30,10 +31,11 @@ class _State:
     current: int = 0
     chooser: Literal["default", "example", "user"] = "user"
     """Who chose the filters. Only the user's are kept for the next file."""
+    velocities: Velocities | None = None
 
     @cached_property
     def recipe(self) -> Recipe:
-        return Recipe([link.step for link in self.links], self.reading)
+        return Recipe([link.step for link in self.links], self.reading, self.velocities)
 
     @property
     def parked(self) -> list[Filter]:
@@ -95,6 +97,11 @@ class Document(QObject):
         return self.picks if self.filter_view.has_zone else None
 
     @property
+    def velocities(self) -> Velocities | None:
+        """The line's stacking velocities, for its stack and for any filter that flattens."""
+        return self._state.velocities
+
+    @property
     def in_depth(self) -> bool:
         """Whether the vertical axis is depth, which changes labels and units."""
         return self.recipe.reading.domain == "depth" or bool(
@@ -152,7 +159,9 @@ class Document(QObject):
 
     # The survey and the view
 
-    def open(self, survey: Survey, filters: tuple[Filter, ...] = ()) -> None:
+    def open(
+        self, survey: Survey, filters: tuple[Filter, ...] = (), velocities: Velocities | None = None
+    ) -> None:
         """Show another survey. Unless `filters` are given, the user's stay if they suit it.
 
         Undo then drops them. Those that do not suit it are parked.
@@ -173,19 +182,23 @@ class Document(QObject):
         ]
         first = Link(FIRST[survey.kind], "default")
         links = rebuilt((), kept or [Link(step) for step in filters] or [first], aside)
-        self._state = _State(links, reading, 0, "user" if filters or kept else "default")
+        held = velocities_in(Recipe([link.step for link in links]))
+        picked_velocities = self.velocities if self.has_unsaved_velocities else None
+        velocities = velocities or next(iter(held), picked_velocities)
+        self._state = _State(links, reading, 0, "user" if filters or kept else "default", velocities)
         if filters and not (picks_in(filters) or survey.source.paths[0].is_absolute()):
             self._state = replace(self._state, chooser="example")
         self._gesture_start = None
         self._history = History()
         is_other = before is not None and before.source.paths != survey.source.paths
         carried = [link.step for link in kept if link.origin == "user"] if is_other else []
-        if carried:
+        inherited = is_other and not filters and velocities is not None
+        if carried or inherited:
             self._history.remember(_State(rebuilt(links, [first]), reading, 0, "default"))
         self.survey = None
         self.reopen(survey)
         parked = [other.step for link in links for other in link.parked if other.origin == "user"]
-        if is_other and (notice := notices.carried_over(carried, parked)):
+        if is_other and (notice := notices.carried_over(carried, parked, velocities=inherited)):
             self.noticed.emit(notice)
 
     def reopen(self, survey: Survey) -> None:
@@ -264,6 +277,11 @@ class Document(QObject):
         if (link := self._link.switched(kind)) is not self._link:
             self._set_links(self._with(link), self.current)
 
+    def switch_to_step(self, step: Filter) -> None:
+        """The same for a filter that has its settings."""
+        if step != self.step:
+            self._set_links(self._with(Link(step).sheltering(self._link.unpacked)), self.current)
+
     def add(self, kind: type[Filter]) -> None:
         """Put a new filter after the current one. It starts from the data."""
         links = list(self._state.links)
@@ -291,7 +309,7 @@ class Document(QObject):
         self._set_links(rebuilt(self._state.links, [Link(step) for step in filters]), current)
 
     def _set_links(self, links: Sequence[Link], current: int) -> None:
-        self._commit(_State(tuple(links), self._state.reading, current))
+        self._commit(replace(self._state, links=tuple(links), current=current, chooser="user"))
 
     def set_reading(self, reading: Reading) -> None:
         """Change how the file is read."""
@@ -301,8 +319,23 @@ class Document(QObject):
         """Take a whole recipe. One with no filter gets a skipped one, to have something to edit."""
         before = self.recipe.filters
         links = [Link(step) for step in recipe.filters or [replace(FIRST["gathers"], skip=True)]]
-        self._commit(_State(rebuilt(self._state.links, links), recipe.reading))
+        unsaved = self.velocities if self.has_unsaved_velocities else None
+        velocities = next(iter(velocities_in(recipe)), self.velocities)
+        self._commit(_State(rebuilt(self._state.links, links), recipe.reading, 0, "user", velocities))
         self._tell_of_dropped(before)
+        if unsaved and unsaved != velocities:
+            self.noticed.emit(notices.VELOCITIES_DROPPED)
+
+    def set_velocities(self, velocities: Velocities | None) -> None:
+        """Change the line's. The filters that flatten by them follow."""
+        links = tuple(link.flattened_by(self.velocities, velocities) for link in self._state.links)
+        self._commit(replace(self._state, links=links, velocities=velocities))
+
+    def adopt_velocities(self, velocities: Velocities) -> None:
+        """Start from these, where there are none. It is no edit, so there is nothing to undo."""
+        if self.velocities is None:
+            self._state = replace(self._state, velocities=velocities)
+            self.changed.emit()
 
     def select(self, current: int) -> None:
         """Edit another filter of the chain."""
@@ -368,7 +401,13 @@ class Document(QObject):
     @property
     def has_unsaved_picks(self) -> bool:
         """Whether closing now would lose picks, of the chain or of a filter that is parked."""
-        return bool(self._unsaved([*self.recipe.filters, *self._state.parked]))
+        filters = [*self.recipe.filters, *self._state.parked]
+        return bool(self._unsaved(filters)) or self.has_unsaved_velocities
+
+    @property
+    def has_unsaved_velocities(self) -> bool:
+        """Whether it would lose picks on the semblance."""
+        return self.velocities is not None and not self.saved.holds(self.velocities)
 
     @property
     def unsaved_recipe(self) -> Recipe:
@@ -389,7 +428,7 @@ class Document(QObject):
         if dropped:
             self.noticed.emit(notices.dropped(dropped))
 
-    def mark_saved(self, path: Path, filters: Sequence[Filter], *, is_recipe: bool = True) -> None:
-        """Note that the picks of these filters are in a file."""
-        self.saved.note(path, filters, is_recipe=is_recipe)
+    def mark_saved(self, path: Path, content: Recipe, *, is_recipe: bool = True) -> None:
+        """Note that the picks and the velocities of `content` are in a file."""
+        self.saved.note(path, content, is_recipe=is_recipe)
         self.changed.emit()

@@ -6,7 +6,10 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from pieslice import Recipe
 from pieslice.batch.pilots import Pilots
+from pieslice.filters.moveout.velocities import Velocities
+from pieslice.model.settings import values_of
 from pieslice.model.errors import CancelledError
 from pieslice.model.work import cores
 from pieslice.preview.previewer import Previewer, analysis_key
@@ -14,6 +17,7 @@ from pieslice.preview.request import Frame, Gain, Request
 from pieslice_app.gui.document import Document
 from pieslice_app.gui.panes.pane import Pane
 from pieslice_app.gui.panes.workspace import Workspace
+from pieslice_app.gui.saved import velocities_in
 from pieslice_app.gui.worker import Worker
 
 _INPUT_ALONE_AFTER_MS = 150
@@ -43,6 +47,7 @@ class LivePreview(QObject):
         self.worker = Worker("pieslice-preview", self)
         self.threads = cores()
         self.leakage = self.amplitudes = self.by_velocity = self.own_gains = False
+        self.flattened = self.semblance = False
         self.request: Request | None = None
         self._early: Frame | None = None
         self._patience = QTimer(self, singleShot=True, interval=_INPUT_ALONE_AFTER_MS)
@@ -57,6 +62,7 @@ class LivePreview(QObject):
         self.worker.done.connect(self._show)
         self.worker.failed.connect(self._fail)
         document.moved.connect(self.update)
+        workspace.restacked.connect(self._watch_for_delay)
 
     @property
     def busy(self) -> bool:
@@ -76,6 +82,13 @@ class LivePreview(QObject):
 
     def _outdated(self) -> list[Pane]:
         """The panes that show something other than what the document holds."""
+        panes, outdated = self._workspace, self._of_another_request()
+        if not panes.stack.wanted:
+            return outdated
+        stacks = panes.traces[1:] if panes.stack.outdated else []
+        return [pane for pane in outdated if pane not in panes.traces] + stacks
+
+    def _of_another_request(self) -> list[Pane]:
         panes, frame, new = self._workspace, self._workspace.frame, self.request
         if frame is None or new is None:
             return []
@@ -100,7 +113,7 @@ class LivePreview(QObject):
         """Panes that are dim stay so until they are true, however many frames come between."""
         if self._dimmed:
             self._dim()
-        elif not self._overdue.isActive() and (self.worker.busy or self.rereading):
+        elif not self._overdue.isActive() and (self.worker.busy or self._outdated()):
             self._overdue.start()
 
     def _make_exact(self) -> None:
@@ -113,6 +126,7 @@ class LivePreview(QObject):
         document, display, before = self._document, self._workspace.display, self.request
         if document.survey is None:
             return
+        of_gathers = document.survey.kind == "gathers"
         request = Request(
             document.survey,
             document.view,
@@ -128,6 +142,8 @@ class LivePreview(QObject):
             display.stretch,
             hurried=True,
             own_gains=self.own_gains,
+            flatten=self._flattening() if self.flattened and of_gathers else None,
+            semblance=self.semblance and of_gathers and document.survey.complete,
         )
         if before and request == replace(before, draft=None, hurried=True):
             if not document.in_gesture:
@@ -141,6 +157,13 @@ class LivePreview(QObject):
         # An analysis that is under way is needed by this request too.
         shared = before and analysis_key(request) and analysis_key(request) == analysis_key(before)
         self._submit(request, interrupt=not (shared or document.in_gesture))
+
+    def _flattening(self) -> tuple[Velocities, float] | None:
+        """The current filter's own moveout, so that the panes match its spectrum; or the line's."""
+        step, velocities = self._document.step, self._document.velocities
+        for own in velocities_in(Recipe([step])):
+            return own, values_of(step)["nmo_percent"]
+        return velocities and (velocities, 100)
 
     def _submit(self, request: Request, *, interrupt: bool) -> None:
         self.request, self._refining, self._provisional = request, False, False

@@ -6,13 +6,16 @@ from pieslice import Filter
 from pieslice.filters.base import about
 from pieslice_app.gui.saved import picks_in
 
+_UNDO = "Undo (Ctrl+Z) brings them back, until you quit or open another file."
+VELOCITIES_DROPPED = f"That dropped the velocities that you picked. {_UNDO}"
 
-def carried_over(kept: Sequence[Filter], parked: Sequence[Filter]) -> str:
+
+def carried_over(kept: Sequence[Filter], parked: Sequence[Filter], *, velocities: bool) -> str:
     """What another file inherits; empty if that is nothing."""
     sentences = []
-    if kept:
+    if things := [*map(_described, kept), *["the stacking velocities"] * velocities]:
         sentences.append(
-            f"Kept from the last file: {'; '.join(map(_described, kept))}. "
+            f"Kept from the last file: {'; '.join(things)}. "
             "Undo (Ctrl+Z) drops that, and starts from this file's data."
         )
     if parked:
@@ -25,10 +28,7 @@ def carried_over(kept: Sequence[Filter], parked: Sequence[Filter]) -> str:
 
 def dropped(filters: Sequence[Filter]) -> str:
     """That the unsaved picks of these filters are gone."""
-    return (
-        f"That dropped unsaved picks of {_titles(filters)}. "
-        "Undo (Ctrl+Z) brings them back, until you quit or open another file."
-    )
+    return f"That dropped unsaved picks of {_titles(filters)}. {_UNDO}"
 
 
 def _titles(filters: Sequence[Filter]) -> str:

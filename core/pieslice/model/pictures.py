@@ -11,7 +11,7 @@ Point = tuple[float, float]
 Outline = tuple[Point, ...]
 Rectangle = tuple[float, float, float, float]
 """Left, right, top and bottom, in the coordinates of the panes."""
-Role = Literal["", "spectrum", "velocity", "muted", "design", "slice", "cone", "band"]
+Role = Literal["", "spectrum", "velocity", "muted", "design", "slice", "cone", "band", "semblance"]
 """A kind of picture, which decides its mouse tool and what is drawn over it."""
 
 Chart = Literal["k-f", "f-v"]
@@ -116,6 +116,8 @@ class Plot:
     """Where an edge can be dragged: the value of its setting, as the picture was made."""
     distance: Array | None = None
     """Where that edge is a speed: the metres from the source of each cell across, or NaN."""
+    cdp: int | None = None
+    """Where velocities can be picked: the control point that they belong to."""
 
     @property
     def chart(self) -> Chart:

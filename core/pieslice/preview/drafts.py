@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pieslice.filters.moveout.flattening import Flattening
+from pieslice.filters.moveout.nmo import Moveout
 from pieslice.filters.removal import Scale
 from pieslice.model.arrays import Array
 from pieslice.model.pictures import Layout
@@ -51,8 +53,15 @@ class Screen:
         self, frame: Frame, removed_at: Callable[[Array, range], Array | None]
     ) -> Frame | None:
         """`frame` with a draft of the output; None if the filter has none."""
-        if (removed := removed_at(self.rows, self.times)) is None:
+        flattening, rows, times = frame.input.flattening, self.rows, self.times
+        # Flattening takes every sample of a trace.
+        removed = removed_at(rows, range(flattening.taper.shape[1]) if flattening else times)
+        if removed is None:
             return None
+        if flattening:
+            own = Flattening(Moveout(flattening.moveout.places[rows]), flattening.taper[rows])
+            removed = own.flattened(removed)[:, times.start : times.stop : times.step]
+            removed = np.asfortranarray(removed)
         removed[self.rows < 0] = 0
         removed = removed.reshape(self.samples.shape)
         share = self.scale.weigh(removed).share

@@ -19,6 +19,7 @@ from pieslice.model.errors import CancelledError, PiesliceError
 from pieslice.model.work import Work
 from pieslice.preview import quality
 from pieslice.preview.drafts import Screen
+from pieslice.preview.moveout import flattening_of, semblance_plot
 from pieslice.preview.parts import show_part, time_slice
 from pieslice.preview.request import NO_GAIN, Frame, Request, Shown
 from pieslice.preview.shown import offsets_of, own_gain, show
@@ -51,7 +52,7 @@ class Previewer:
 
     def frame(self, request: Request, work: Work, early: Callable[[Frame], None]) -> Frame:
         """The answer to `request`. `early` gets the input, and then any sketch of the plots."""
-        key = _subject(request), request.view, request.gain
+        key = _subject(request), request.view, request.gain, request.flatten
         frame = Frame(request, self._once("shown", key, work, lambda w: self._shown(request, w)))
         early(frame)
         try:
@@ -73,12 +74,20 @@ class Previewer:
             raise
         except PiesliceError as problem:
             frame = replace(frame, problem=problem)
+        frame = self._with_semblance(frame, work) if request.semblance else frame
         return replace(frame, request=request, warnings=tuple(work.warnings))
 
     def line(self, request: Request, work: Work) -> Gather | None:
         """The gather that enters the current filter; None if no 2-D filter could see this view."""
         filters = self._pilots.settled(request.survey, request.filters[: request.current + 1], work)
         return self._line(replace(request, filters=filters), work)
+
+    def _with_semblance(self, frame: Frame, work: Work) -> Frame:
+        request, pictures = frame.request, frame.pictures
+        key = request.survey, request.view.index
+        plot = self._once("semblance", key, work, lambda w: semblance_plot(request, w))
+        plots = (*pictures.plots[:1], plot) if plot else pictures.plots
+        return replace(frame, pictures=replace(pictures, plots=plots))
 
     def _for_line(self, request: Request, work: Work) -> tuple[tuple[Filter, ...], bool]:
         """The filters with what they find for the line, and whether that is settled."""
@@ -174,7 +183,9 @@ class Previewer:
         if request.view.cut == "gather":
             self._kept.pop("blocks", None)
             gather = self._gather(request, work)
-            shown = show_part(gather, request.view, request.gain)
+            if flattening := flattening_of(request, gather, work):
+                gather = gather._with(flattening.flattened(gather.samples))
+            shown = replace(show_part(gather, request.view, request.gain), flattening=flattening)
             reader, traces = request.survey.reader, request.survey.index.traces(request.view.index)
             channels = reader.columns(traces)["tracf"] if reader.numbered else None
             return replace(
@@ -215,7 +226,7 @@ class Previewer:
 
     def _measured(self, frame: Frame, work: Work) -> Frame:
         request, samples = frame.request, frame.input.samples
-        whole = frame.input.gather.samples if frame.input.gather else samples
+        whole = self._gather(request, work).samples if frame.input.gather else samples
         subject = _subject(request)
 
         def filtered(work: Work) -> tuple[Array, Array, float]:
@@ -226,6 +237,8 @@ class Previewer:
 
         key = subject, request.filters
         output, difference, removed = self._once("output", key, work, filtered)
+        if flattening := frame.input.flattening:
+            output, difference = flattening.flattened(output), flattening.flattened(difference)
         output, difference = (time_slice(a, frame.input.part.cells) for a in (output, difference))
         frame = replace(frame, output=output, difference=difference, removed=removed)
         if request.own_gains:

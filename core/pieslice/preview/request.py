@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from pieslice.filters.base import Filter
+from pieslice.filters.moveout.flattening import Flattening
+from pieslice.filters.moveout.velocities import Velocities
 from pieslice.filters.view import Pictures
 from pieslice.geometry.survey import Survey
 from pieslice.model.arrays import Array
@@ -116,6 +118,10 @@ class Request:
     """Whether a provisional answer will do, rather than wait for the line's pilot gathers."""
     own_gains: bool = False
     """Whether each pane has a gain of its own, in place of the input's."""
+    flatten: tuple[Velocities, float] | None = None
+    """Show the panes flattened, by so many percent of these velocities."""
+    semblance: bool = False
+    """Whether the semblance takes the place of the filter's later plots."""
 
 
 @dataclass(frozen=True)
@@ -164,6 +170,8 @@ class Shown:
     """Each trace's number in the headers, for a gather."""
     offsets: Array | None = None
     """Its signed distance from the source, where that is known."""
+    flattening: Flattening | None = None
+    """That by which the gather is shown flattened."""
 
 
 @dataclass(frozen=True, eq=False)

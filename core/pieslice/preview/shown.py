@@ -93,14 +93,18 @@ def show(
     samples = unbiased(samples) if biased else samples
     if wanted.style in ("balanced", "agc") and len(rows):
         gain = np.zeros(samples.shape, np.float32)
-        window = samples.shape[1] / _WINDOWS_IN_RECORD
-        window = wanted.window / layout.down.step if wanted.window else window
+        window = agc_window(wanted, layout.down)
         gain[rows] = _envelope(samples[rows], window, balanced=wanted.style == "balanced")
     step = max(1, len(rows) * samples.shape[1] // _MAGNITUDES) | 1
     places = np.arange(0, len(rows) * samples.shape[1], step)
     at = rows[places // samples.shape[1]], places % samples.shape[1]
     magnitudes = np.abs(samples[at] if gain is None else samples[at] * gain[at])
     return Shown(stored, layout, gain, np.sort(magnitudes[magnitudes > 0]), gather, metres, biased)
+
+
+def agc_window(gain: Gain, times: Axis) -> float:
+    """The length of the display's AGC, in samples."""
+    return gain.window / times.step if gain.window else times.count / _WINDOWS_IN_RECORD
 
 
 def own_gain(samples: Array, like: Shown, wanted: Gain) -> Shown:

@@ -22,6 +22,7 @@ from pieslice_app.gui import dialogs
 from pieslice_app.gui.commands.base import Context
 from pieslice_app.gui.panels.export_dialog import ExportDialog
 from pieslice_app.gui.panes.report import caption_of, report_picture
+from pieslice_app.gui.saved import velocities_in
 from pieslice_app.gui.worker import Worker
 
 
@@ -86,7 +87,7 @@ class Exporting(QObject):
     def _finished(self, result: tuple[Survey, Destination, Sequence[Filter], Exported]) -> None:
         survey, to, filters, exported = result
         if to.with_recipe:
-            self._document.mark_saved(to.recipe, filters)
+            self._document.mark_saved(to.recipe, Recipe(filters))
         names = dialogs.listed(to.named)
         recipe = ", with the recipe," if to.with_recipe else ""
         self._context.banner.tell("export", "note", f"Wrote {names}{recipe} in {to.output.parent}.")
@@ -113,7 +114,7 @@ class Exporting(QObject):
         """Take a recipe's filters and overrides, as one undo step."""
         recipe, before = load_recipe(path), self._document.recipe.reading
         self._document.set_recipe(recipe)
-        self._document.mark_saved(path, recipe.filters)
+        self._document.mark_saved(path, recipe)
         if recipe.reading != before:
             self._context.say(
                 "The recipe also changed how the file is read: see Headers and overrides."
@@ -124,16 +125,16 @@ class Exporting(QObject):
         if path := self._context.choose_target("Save recipe", dialogs.RECIPES, ".recipe.json"):
             recipe = recipe or self._document.recipe
             save_recipe(recipe, path)
-            self._document.mark_saved(path, recipe.filters)
+            self._document.mark_saved(path, recipe)
             self._context.say(f"Recipe saved as {path}.")
         return path
 
     def save_picture(self) -> None:
         """Ask for a name, and save the visible panes."""
-        if not self._context.preview.settled:
+        if not self._context.preview.settled or self._context.workspace.stack.outdated:
             raise PiesliceError("The panes do not show these settings. Press F5 to filter.")
         if path := self._context.choose_target("Save picture", dialogs.PICTURES, ".png"):
-            picture = report_picture(self._context.workspace, caption_of(self._document))
+            picture = report_picture(self._context.workspace, caption_of(self._document, self._context.workspace))
             with replacing([path]) as (draft,), writing(path):
                 if not picture.save(str(draft), "PNG"):  # type: ignore[call-overload]
                     raise OSError("the picture could not be stored")
@@ -178,6 +179,8 @@ class Exporting(QObject):
         recipe, picks = self._document.recipe, self._document.picks
         table = table_of(recipe.reading)
         by_name = not table or (table.path and table.path.exists() and not table.chosen)
+        for held in velocities_in(Recipe(recipe.filters)):
+            by_name = by_name and (held.constant is not None or bool(held.path and held.path.exists()))
         if len(recipe.filters) > 1 or not by_name:
             return None
         (step,) = recipe.filters

@@ -8,6 +8,7 @@ from PySide6.QtCore import QObject
 
 from pieslice import Filter, Reading, SettingError
 from pieslice.examples import CURES, READINGS, example
+from pieslice.filters.moveout.velocities import Velocities
 from pieslice.formats.source import Source
 from pieslice.geometry.survey import PROBE_TRACES, Survey, source_for, survey_of
 from pieslice.model.errors import BareArrayError, CancelledError, NoIntervalError
@@ -23,6 +24,7 @@ class _Order:
     source: Sequence[Path] | Source
     reading: Reading
     filters: tuple[Filter, ...] = ()
+    velocities: Velocities | None = None
     is_new: bool = True
     """False once the document shows this file."""
 
@@ -57,16 +59,17 @@ class Opening(QObject):
             self.open(paths)
 
     def open(
-        self, paths: Sequence[Path], reading: Reading | None = None, filters: Sequence[Filter] = ()
-    ) -> None:
+        self, paths: Sequence[Path], reading: Reading | None = None, filters: Sequence[Filter] = (),
+        velocities: Velocities | None = None,
+    ) -> None:  # fmt: skip
         """Open files as one line. Overrides never carry over from another file."""
-        self._give(_Order(paths, reading or Reading(), tuple(filters)))
+        self._give(_Order(paths, reading or Reading(), tuple(filters), velocities))
 
-    def open_example(self, name: str = "land-line", filters: Sequence[Filter] = ()) -> None:
+    def open_example(self, name: str = "land-line", filters: Sequence[Filter] = (), velocities: Velocities | None = None) -> None:
         """Open a built-in example. It brings its filter, unless there are picks to keep."""
         if name in CURES and not (filters or self._document.has_unsaved_picks):
             filters = (CURES[name],)
-        self._give(_Order(example(name), READINGS.get(name, Reading()), tuple(filters)))
+        self._give(_Order(example(name), READINGS.get(name, Reading()), tuple(filters), velocities))
 
     def _give(self, order: _Order) -> None:
         self._order = order
@@ -88,7 +91,7 @@ class Opening(QObject):
             self._order = None
         if is_new:
             self._context.banner.start_afresh()
-            self._document.open(survey, order.filters)
+            self._document.open(survey, order.filters, order.velocities)
             if survey.source.paths[0].is_absolute():
                 self._context.preferences.note_opened(list(survey.source.paths))
         else:
@@ -117,6 +120,7 @@ class Opening(QObject):
         else:
             if order and order.filters:  # Recovered picks outlive the loss of their data.
                 self._document.set_filters(list(order.filters), 0)
+                self._document.set_velocities(order.velocities)
             self._context.workspace.waiting = "Open a file, or an example from the File menu."
             self._context.workspace.clear()
         if not isinstance(error, CancelledError):

@@ -8,7 +8,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QMainWindow
 
-from pieslice import Polygon
+from pieslice import Polygon, Recipe
 from pieslice.batch.pilots import Pilots
 from pieslice.filters.registry import view_of
 from pieslice.filters.zones.picks import Picks
@@ -193,7 +193,7 @@ class Picking(QObject):
             document.set_step(stored.load_protection(path, document.step))
         else:
             document.set_step(stored.load(path, document.step))
-            document.mark_saved(path, [document.step], is_recipe=False)
+            document.mark_saved(path, Recipe([document.step]), is_recipe=False)
 
     def save(self) -> bool:
         """Ask for a name, and save the picks. Says whether they were saved."""
@@ -205,7 +205,7 @@ class Picking(QObject):
             return False
         if path := self._context.choose_target("Save picks", dialogs.PICKS, ".corr"):
             stored.save(step, path)
-            self._document.mark_saved(path, [step], is_recipe=False)
+            self._document.mark_saved(path, Recipe([step]), is_recipe=False)
             self._context.say(f"Picks saved as {path}.")
         return bool(path)
 

@@ -1,21 +1,23 @@
 """Before a command acts, what is typed is entered, and what follows from it has arrived."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QAbstractSpinBox, QComboBox, QWidget
 
 from pieslice import SettingError
 from pieslice_app.gui.commands.base import Context
+from pieslice_app.gui.line import LiveLine
 from pieslice_app.gui.panels.form import Form
 from pieslice_app.gui.worker import Worker
 
 TAKING = {
     "export": "The export", "save_dips": "The steering cube", "save_picture": "The picture",
     "save_recipe": "The recipe", "save_picks": "Saving", "copy_command": "The command line",
+    "export_stack": "The stack", "save_velocities": "Saving",
 }  # fmt: skip
 """The commands that take something out of the window, and what each is called while it waits."""
-_OF_ALL_TRACES = ("export", "save_dips", "save_picture")
+_OF_ALL_TRACES = ("export", "save_dips", "save_picture", "export_stack")
 
 
 def enter_typing(windows: Iterable[QWidget], *, strict: bool = False) -> None:
@@ -48,13 +50,14 @@ class Waiting(QObject):
     """Holds a command back until the survey, the filter and the panes are the document's."""
 
     def __init__(
-        self, context: Context, opening: Worker, suggesting: Worker, run: Callable[[str], None]
-    ) -> None:
+        self, context: Context, opening: Worker, suggesting: Sequence[Worker], line: LiveLine,
+        run: Callable[[str], None],
+    ) -> None:  # fmt: skip
         super().__init__(context.parent)
         self._context, self._opening, self._suggesting = context, opening, suggesting
-        self._run, self._held = run, ""
+        self._line, self._run, self._held = line, run, ""
         opening.failed.connect(self.drop)
-        for worker in (opening, suggesting, context.preview.worker):
+        for worker in (opening, *suggesting, line.worker, context.preview.worker):
             worker.idle.connect(self._resume)
         context.document.changed.connect(self._resume, Qt.ConnectionType.QueuedConnection)
 
@@ -76,10 +79,13 @@ class Waiting(QObject):
             return ""
         if self._opening.busy and (name in _OF_ALL_TRACES or preview.rereading):
             return "the file is indexed"
-        if self._suggesting.busy or (document.zone and document.wants_opening and preview.busy):
+        suggesting = any(worker.busy for worker in self._suggesting)
+        if suggesting or (document.zone and document.wants_opening and preview.busy):
             return "the filter has its settings"
         if name == "save_picture" and preview.busy:
             return "the panes are filtered"
+        if name == "save_picture" and self._context.workspace.stack.wanted and not self._line.complete:
+            return "the line is stacked"
         return ""
 
     def _resume(self) -> None:

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QSplitter
 from pieslice.preview.request import Display
 from pieslice_app.gui.commands.base import Context
 from pieslice_app.gui.commands.table import COMMANDS
+from pieslice_app.gui.line import LiveLine
 from pieslice_app.gui.panels.side import SidePanel
 from pieslice_app.gui.theme import apply_theme, colours_of, icon
 
@@ -19,8 +20,8 @@ PARTS = ("input", "output", "difference", "plots", "settings")
 class Viewing:
     """The checked state of the View menu is the truth; this makes the window follow it."""
 
-    def __init__(self, context: Context, actions: Mapping[str, QAction], side: SidePanel) -> None:
-        self._context, self._actions, self._side = context, actions, side
+    def __init__(self, context: Context, actions: Mapping[str, QAction], side: SidePanel, line: LiveLine) -> None:
+        self._context, self._actions, self._side, self._line = context, actions, side, line
         self._workspace = context.workspace
         self._workspace.tabbed.connect(self.edit_settings)
 
@@ -33,14 +34,18 @@ class Viewing:
         self._side.setVisible("show_settings" in ticked)
         preview.leakage, preview.amplitudes = "leakage" in ticked, "amplitudes" in ticked
         preview.by_velocity, preview.own_gains = "velocity" in ticked, "own_gain" in ticked
+        preview.flattened, preview.semblance = "flatten" in ticked, "semblance" in ticked
+        self._workspace.stack.wanted = "stack" in ticked
         self._workspace.redraw()
         preview.update()
+        self._line.update()
 
     def set_display(self, display: Display) -> None:
         """Draw the data another way."""
         self._workspace.display = self._context.preferences.display = display
         self._workspace.redraw()
         self._context.preview.update()
+        self._line.update()
 
     def edit_settings(self) -> None:
         """Put the cursor in the first setting."""

@@ -19,6 +19,7 @@ from PySide6.QtWidgets import (
 )
 
 from pieslice import PiesliceError
+from pieslice.filters.moveout.velocities import Velocities
 from pieslice.geometry.roles import Roles, UnclearColumnsError
 from pieslice.geometry.table import GeometryTable, sheet_in
 from pieslice.model.settings import Spec
@@ -243,6 +244,17 @@ class _Tick(Editor):
         self._box.setChecked(value)
 
 
+class _Flatten(_Tick):
+    """Ticked, it reports True: the velocities are the line's, and may have yet to be found."""
+
+    def _clicked(self, on: bool) -> None:
+        self._report(on or None, True)
+
+    def show_value(self, value: Any, *, depth: bool) -> None:
+        self._box.setText("flattened" if value else "as recorded")
+        self._box.setChecked(value is not None)
+
+
 class _Choice(Editor):
     """One of a setting's choices, or where it has none, any text."""
 
@@ -336,6 +348,8 @@ class _Table(_File):
 
 def editor_for(spec: Spec, report: Report) -> Editor:
     """The editor that suits a setting."""
+    if spec.check == Velocities.of:
+        return _Flatten(spec, report)
     chooser = _Table if spec.check else _File
     kinds = {bool: _Tick, str: chooser if spec.is_path else _Choice}
     return kinds.get(spec.kind, _Number)(spec, report)

@@ -1,9 +1,11 @@
 """The settings at the window's side: the filters, the geometry and the display."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import QPoint, Qt, Signal
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QFrame, QPushButton, QScrollArea, QVBoxLayout, QWidget
 
 from pieslice import Reading
@@ -11,6 +13,7 @@ from pieslice.preview.request import Display
 from pieslice_app.gui.document import Document
 from pieslice_app.gui.panels.chain_panel import ChainPanel
 from pieslice_app.gui.panels.form import Form
+from pieslice_app.gui.panels.velocities import VelocityPanel
 from pieslice_app.gui.panels.widgets import Fold
 
 _WIDTH_IN_DIGITS = 33
@@ -42,7 +45,7 @@ class SidePanel(QScrollArea):
 
     display_changed = Signal(object)
 
-    def __init__(self, document: Document, display: Display) -> None:
+    def __init__(self, document: Document, display: Display, actions: Mapping[str, QAction]) -> None:
         super().__init__()
         self._document, self._display, self._in_stretches = document, display, False
         self.chain = ChainPanel(document)
@@ -55,7 +58,14 @@ class SidePanel(QScrollArea):
         geometry = _stack(self.reading, self.headers)
         self.geometry_fold = Fold("Geometry", geometry, is_open=True)
         self.display_fold = Fold("Display", self.display, is_open=True)
-        body = _stack(self.chain, _rule(), self.geometry_fold, _rule(), self.display_fold, margin=6)
+        self.velocities = VelocityPanel(document, actions)
+        self.stacking = reading_form(document, ("statics", "bin"))
+        self.moveout_fold = Fold("Moveout", _stack(self.velocities, self.stacking), is_open=False)
+        self._of_gathers = _stack(_rule(), self.moveout_fold)
+        body = _stack(
+            self.chain, self._of_gathers, _rule(), self.geometry_fold, _rule(), self.display_fold,
+            margin=6,
+        )  # fmt: skip
         self.setWidget(body)
         self.setWidgetResizable(True)
         self.setFrameShape(QFrame.Shape.NoFrame)
@@ -98,6 +108,7 @@ class SidePanel(QScrollArea):
         on_stack = document.survey is not None and document.survey.kind != "gathers"
         ungained = self._display.gain == "none" or (self._display.gain == "auto" and on_stack)
         without += ("gain_window",) * ungained
+        self._of_gathers.setVisible(not on_stack)
         depth = document.in_depth
         self.display.show_settings(self._display, depth=depth, without=without)
 

@@ -18,7 +18,7 @@ from pieslice_resources import THEMES
 _SCALE, _BORDER, _CAPTION = 2, 10, 58
 
 
-def caption_of(document: Document) -> str:
+def caption_of(document: Document, workspace: Workspace) -> str:
     """What data is shown, and what was done to it."""
     survey, view = document.survey, document.view
     if survey is None:
@@ -27,10 +27,15 @@ def caption_of(document: Document) -> str:
     if view.cut == "time":
         unit = worded("ms", depth=document.in_depth)
         where = f", slice at {1000 * (survey.reader.t0 + view.index * survey.reader.dt):g} {unit}"
+    if workspace.stack.wanted:
+        where = f", stack of {workspace.stack.extent}; below{where[1:]}".removesuffix("; below")
     steps = [
         _in_words(view_of(step, document.number).settings)
         for step in active(document.recipe.filters)
     ]
+    flattened = workspace.frame and workspace.frame.input.flattening
+    if document.velocities and (workspace.stack.wanted or flattened):
+        steps.append(f"Velocities: {document.velocities}; statics: {survey.reader.reading.statics}")
     return ".  ".join([survey.source.name + where, *steps]) + "."
 
 

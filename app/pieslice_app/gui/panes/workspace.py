@@ -1,5 +1,6 @@
 """All the panes: input, output and difference above, and the filter's own plots below."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import pyqtgraph as pg
@@ -15,6 +16,7 @@ from pieslice_app.gui.panes.cube_map import CubeMap
 from pieslice_app.gui.panes.pane import Pane
 from pieslice_app.gui.panes.raster import Picture
 from pieslice_app.gui.panes.readout import readout
+from pieslice_app.gui.panes.stack_view import TITLES, StackView
 from pieslice_app.gui.theme import Colours
 from pieslice_app.gui.tools.base import Tool
 from pieslice_app.gui.tools.kinds import KINDS
@@ -30,6 +32,7 @@ class Workspace(QSplitter):
     pointed = Signal(str)
     tabbed = Signal()
     """Tab was pressed on a pane."""
+    restacked = Signal()
 
     def __init__(self, document: Document, colours: Colours) -> None:
         super().__init__(Qt.Orientation.Vertical)
@@ -54,6 +57,7 @@ class Workspace(QSplitter):
         self._enlarged: Pane | None = None
         self._units: dict[Pane, str] = {}
         self.cube_map = CubeMap(self.map)
+        self.stack = StackView(document, self._restack)
         for row, panes in zip(
             self.rows, (self.traces, [*self.plots, self.amplitudes, self.map]), strict=True
         ):
@@ -169,6 +173,8 @@ class Workspace(QSplitter):
     def draft_cells(self) -> tuple[range, range] | None:
         """What the panes of traces look at, while something is dragged on a plot."""
         shown = [pane for pane in reversed(self.traces) if not pane.isHidden()]
+        if self.stack.wanted:  # No gather is drawn, so the least of drafts will do.
+            return (range(1), range(1)) if any(p.box.dragging for p in self.plots) else None
         if self.display.style == "density" and any(pane.box.dragging for pane in self.plots):
             return shown[0].image.cells if shown else None
         return None
@@ -191,14 +197,50 @@ class Workspace(QSplitter):
     def redraw(self) -> None:
         """Draw the same frame again, after a change of how it is displayed."""
         self._choose_panes()
+        self.tools.on_stack = self.stack.wanted
         if self.frame:
-            self._draw_traces(self.frame)
+            if self.stack.wanted:
+                self._draw_stacks(self.frame)
+            else:
+                self._draw_traces(self.frame)
+                self._label_gather(self.frame)
             self._draw_plots(self.frame)
             self.redraw_shapes()
 
+    def _restack(self) -> None:
+        if self.frame:
+            self._draw_stacks(self.frame)
+            self.redraw_shapes()
+        self.restacked.emit()
+
+    def _draw_stacks(self, gathers: Frame) -> None:
+        self.parts.hide()
+        if frame := self.stack.frame(gathers):
+            self._draw_traces(frame)
+        else:
+            self.difference.veil.show_picture(None)
+            for pane in self.traces:
+                pane.show_picture(None, self.stack.waiting)
+        self._entitle(TITLES, frame)
+        self.difference.hint.setText("leakage in red" if frame and frame.leakage is not None else "")
+
+    def _label_gather(self, frame: Frame) -> None:
+        self.parts.show_part(frame.input.part)
+        titles = "Input", "Output", "Difference"
+        self._entitle([t + ", flattened" * bool(frame.input.flattening) for t in titles], frame)
+        removed = f"{frame.removed:.1%} of energy after AGC" if frame.output is not None else ""
+        removed = f"provisional: {removed}" if removed and frame.provisional else removed
+        self.difference.hint.setText(
+            removed + (", leakage in red" if frame.leakage is not None else "")
+        )
+
+    def _entitle(self, titles: Sequence[str], frame: Frame | None) -> None:
+        titles = titles[0], f"{titles[0]} (flipped)" if self.flipped else titles[1], titles[2]
+        for pane, title in zip(self.traces, titles, strict=True):
+            pane.title.setText(title + ", own gain" * bool(frame and frame.own_gains))
+
     def _draw_traces(self, frame: Frame) -> None:
         shown = frame.input
-        self.parts.show_part(shown.part)
         times, down = None, shown.layout.down
         if (stretch := shown.stretch) and not shown.layout.upward:
             top = down.edges[0] + (stretch.start - stretch.first) * down.step
@@ -223,14 +265,6 @@ class Workspace(QSplitter):
                 pane.bar.show_key(key.table, key.limits, "" if shown.gain is None else "gain")
             else:
                 pane.bar.hide()
-        titles = "Input", "Input (flipped)" if self.flipped else "Output", "Difference"
-        for pane, title in zip(self.traces, titles, strict=True):
-            pane.title.setText(title + ", own gain" * bool(frame.own_gains))
-        removed = f"{frame.removed:.1%} of energy after AGC" if frame.output is not None else ""
-        removed = f"provisional: {removed}" if removed and frame.provisional else removed
-        self.difference.hint.setText(
-            removed + (", leakage in red" if frame.leakage is not None else "")
-        )
         self.difference.veil.show_picture(
             None if frame.leakage is None else pictures.of_leakage(frame.leakage, shown)
         )
@@ -270,12 +304,7 @@ class Workspace(QSplitter):
             return
         if frame_follows and self.frame.draft:
             return  # The next draft is only milliseconds away, and one repaint does for both.
-        tool, shapes = self.tools.for_traces(), self.tools.over_traces()
-        for pane in self.traces:
-            pane.equip(tool, shapes)
-        biased = "drawn without bias" * self.frame.input.biased
-        self.input.hint.setText(self.frame.input.part.label or tool.hint or biased)
-        self.output.hint.setText(tool.hint if self.frame.input.part.label else "")
+        self._equip_traces(self.frame)
         for number, pane in enumerate(self.plots):
             plot = (
                 self.frame.pictures.plots[number]
@@ -298,10 +327,23 @@ class Workspace(QSplitter):
         self.map.equip(self.tools.for_map(), self.tools.over_map())
         self.map.hint.setText(self.map.box.tool.hint)
 
+    def _equip_traces(self, frame: Frame) -> None:
+        if self.stack.wanted:
+            tool: Tool = self.stack
+            shapes, hints = self.stack.shapes(), (self.stack.extent, tool.hint)
+        else:
+            tool, shapes = self.tools.for_traces(), self.tools.over_traces()
+            label, biased = frame.input.part.label, "drawn without bias" * frame.input.biased
+            hints = label or tool.hint or biased, tool.hint if label else ""
+        for pane in self.traces:
+            pane.equip(tool, shapes)
+        self.input.hint.setText(hints[0])
+        self.output.hint.setText(hints[1])
+
     def _point(self, pane: Pane, at: Point | None) -> None:
         picture = None if pane is self.map else pane.image.picture
         unit, depth = self._units.get(pane, ""), self._document.in_depth
-        shown = self.frame.input if self.frame and pane in self.traces else None
+        shown = self.frame.input if self.frame and pane in self.traces and not self.stack.wanted else None
         self.pointed.emit(
             readout(at, pane.axes, picture, unit, shown, depth=depth) if at and pane.axes else ""
         )

@@ -17,7 +17,7 @@ from pieslice_resources import MARKS
 class Kind:
     """How a pane treats a plot."""
 
-    tool: Literal["", "edges", "zone"] = ""
+    tool: Literal["", "edges", "zone", "velocities"] = ""
     """The zone is its fan's edges, or its polygons."""
     hint: str = ""
     """For dragging edges."""
@@ -85,5 +85,6 @@ KINDS: dict[Role, Kind] = {
     ),
     "cone": Kind(tool="edges", hint="drag the cone's edge", on_traces=True),
     "band": Kind(tool="edges", hint="drag the band's top", holds_still=True),
+    "semblance": Kind(tool="velocities"),
     "muted": Kind(zone=True, ruler=_folded, waits=True),
 }

@@ -16,6 +16,7 @@ from pieslice_app.gui.tools.kinds import KINDS
 from pieslice_app.gui.tools.measure import RulerTool, SourceTool, WindowTool
 from pieslice_app.gui.tools.outline import OutlineTool
 from pieslice_app.gui.tools.polygons import PolygonTool, echoes
+from pieslice_app.gui.tools.velocities import VelocityTool
 from pieslice_app.gui.units import worded, worded_label
 from pieslice_resources import MARKS
 
@@ -32,6 +33,8 @@ class Toolbox:
         self.protecting = False
         self.on_gather = ""
         """The tool in hand there: one of `ON_GATHER`, or none."""
+        self.on_stack = False
+        """Whether the panes of traces show stacks, and not the frame's gather."""
         self.ruler = RulerTool(changed)
         self._edges = {
             role: EdgeTool(document, partial(self._plot, role), kind.hint)
@@ -58,6 +61,7 @@ class Toolbox:
         )
         self._path.hint = "click or drag the line"
         self._jump = _JumpTool(document)
+        self._velocities = VelocityTool(document, self._semblance, self._checkpoint)
 
     # Tools
 
@@ -68,14 +72,16 @@ class Toolbox:
         return self._edges_on_traces() or _NO_TOOL
 
     def _edges_on_traces(self) -> EdgeTool | None:
-        if self.frame is None or self.frame.input.layout.upward:
+        if self.frame is None or self.frame.input.layout.upward or self.frame.input.flattening:
             return None
         shown = (role for role, kind in KINDS.items() if kind.on_traces and self._plot(role))
         return next((self._edges[role] for role in shown), None)
 
     def can_use(self, name: str) -> bool:
         """Whether a tool for the gather makes sense on what is shown."""
-        if self.frame is None or self.frame.input.layout.upward:
+        if self.frame is None or self.frame.input.layout.upward or self.on_stack:
+            return False
+        if self.frame.input.flattening and name != "window":  # The others go by recorded times.
             return False
         if name == "window":
             return any(KINDS[role].windowed for role in self._document.filter_view.shows)
@@ -89,6 +95,8 @@ class Toolbox:
     def for_plot(self, plot: Plot) -> Tool:
         """The tool for one of the filter's own plots."""
         tool, picks = KINDS[plot.role].tool, self._document.picks
+        if tool == "velocities":
+            return self._velocities
         if tool == "zone" and picks and (picks.mode == "polygon" or self.protecting):
             return self.polygon_tool
         return self._edges[plot.role] if tool else _NO_TOOL
@@ -121,6 +129,10 @@ class Toolbox:
             self.frame and role in self._document.filter_view.shows and self.frame.pictures.plots
         )
         return next((plot for plot in shown or () if plot.role == role), None)
+
+    def _semblance(self) -> Plot | None:
+        plots = self.frame.pictures.plots if self.frame else ()
+        return next((plot for plot in plots if plot.role == "semblance"), None)
 
     @property
     def spectrum(self) -> Plot | None:
@@ -165,10 +177,10 @@ class Toolbox:
         """Rulers, the window, the region and the filter's own edges."""
         if self.frame is None or self.frame.input.layout.upward:
             return []
-        editing = self.on_gather == "region"
+        editing, recorded = self.on_gather == "region", not self.frame.input.flattening
         shapes = [
             Shape(p, MARKS["region"], closed=True, handles=p if editing else ())
-            for p in self._region()
+            for p in (self._region() if recorded else ())
         ]
         window = self._document.window if self.can_use("window") else None
         if edges := self._edges_on_traces():
@@ -177,7 +189,7 @@ class Toolbox:
             left, right, top, bottom = window
             corners = (left, top), (right, top), (right, bottom), (left, bottom)
             shapes.append(Shape(corners, MARKS["window"], closed=True, dashed=True))
-        for ruler, velocity in zip(self.ruler.rulers, self.velocities(), strict=False):
+        for ruler, velocity in zip(self.ruler.rulers, self.velocities() * recorded, strict=False):
             ends, label = (ruler.start, ruler.end), f"{velocity:.0f} {self._worded('m/s')}"
             shapes.append(
                 Shape(ends, MARKS["ruler"], handles=ends, label=label, label_at=ruler.end)
@@ -193,6 +205,8 @@ class Toolbox:
         """What belongs over one of the filter's own plots, whose view ends at `top`."""
         kind, picks = KINDS[plot.role], self._document.picks
         shapes = [self._line(line, MARKS[kind.lines]) for line in plot.lines]
+        if kind.tool == "velocities":
+            return self._velocities.shapes(plot)
         if plot.role not in self._document.filter_view.shows:
             return shapes
         shapes += kind.guides(plot, top, self._worded("m/s")) if kind.guides else []
