@@ -22,6 +22,13 @@ class Binning:
     axis: Array | None
     start: float
     size: float
+    origin: str = "the CDP numbers"
+    areal: bool = False
+
+    def words(self) -> dict[str, Array]:
+        """The header words of each bin."""
+        zeros = np.zeros(len(self.numbers))
+        return {"cdp": self.numbers, "cdpx": zeros, "cdpy": zeros}
 
     def places(self, columns: Columns) -> Array:
         """Each trace's place among the bins; −1 for none."""
