@@ -44,6 +44,7 @@ class Driver:
                 window.preview,
                 window.picking,
                 window.exporting,
+                window.stacking,
                 window.recovery,
                 window.workspace.cube_map,
                 *([window.headers.map] if window.headers else []),

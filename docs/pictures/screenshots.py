@@ -47,7 +47,7 @@ def draw(folder):
     user = Driver()
     for name in tutorial(user):
         user.window.status.readout.setText("")
-        user.wait_for(lambda: user.window.strip.complete and not user.window.filtering.isVisible())
+        user.wait_for(lambda: user.window.line.complete and not user.window.filtering.isVisible())
         path = folder / f"{name}.png"
         assert user.window.grab().save(str(path))
         yield path

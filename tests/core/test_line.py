@@ -32,9 +32,9 @@ from pieslice.filters.groundroll.analysis import Noise
 from pieslice.filters.groundroll.line import LineNoise
 from pieslice.model.errors import CancelledError
 from pieslice.model.work import Work
+from pieslice.preview.line import LinePass
 from pieslice.preview.previewer import Previewer
 from pieslice.preview.request import Request, View
-from pieslice.preview.strip import removed_from
 from waves import noise
 
 X = 25.0 * np.r_[-48:0, 1:49]
@@ -200,7 +200,8 @@ def test_threads_parts_the_preview_and_the_strip_agree(tmp_path):
         request = Request(survey, View(index=2), filters, current)
         frame = Previewer().frame(request, Work(2), lambda _: None)
         assert frame.request is request and frame.output.tobytes() == whole[2].tobytes()
-        assert frame.removed == removed_from(survey, 2, filters, Pilots(), Work()) > 0
+        along = LinePass(survey, filters, Pilots()).run(None, Work(), lambda _: None)
+        assert frame.removed == along.shares[2] > 0
 
 
 def test_a_shot_that_shows_no_cone_is_filtered_as_its_neighbours_in_the_file_are(

@@ -185,7 +185,9 @@ class Document(QObject):
         held = velocities_in(Recipe([link.step for link in links]))
         picked_velocities = self.velocities if self.has_unsaved_velocities else None
         velocities = velocities or next(iter(held), picked_velocities)
-        self._state = _State(links, reading, 0, "user" if filters or kept else "default", velocities)
+        self._state = _State(
+            links, reading, 0, "user" if filters or kept else "default", velocities
+        )
         if filters and not (picks_in(filters) or survey.source.paths[0].is_absolute()):
             self._state = replace(self._state, chooser="example")
         self._gesture_start = None
@@ -321,7 +323,9 @@ class Document(QObject):
         links = [Link(step) for step in recipe.filters or [replace(FIRST["gathers"], skip=True)]]
         unsaved = self.velocities if self.has_unsaved_velocities else None
         velocities = next(iter(velocities_in(recipe)), self.velocities)
-        self._commit(_State(rebuilt(self._state.links, links), recipe.reading, 0, "user", velocities))
+        self._commit(
+            _State(rebuilt(self._state.links, links), recipe.reading, 0, "user", velocities)
+        )
         self._tell_of_dropped(before)
         if unsaved and unsaved != velocities:
             self.noticed.emit(notices.VELOCITIES_DROPPED)

@@ -28,7 +28,11 @@ class LiveLine(QObject):
     failed = Signal(object)
 
     def __init__(
-        self, document: Document, workspace: Workspace, preview: LivePreview, yields_to: list[Worker]
+        self,
+        document: Document,
+        workspace: Workspace,
+        preview: LivePreview,
+        yields_to: list[Worker],
     ) -> None:
         super().__init__(preview)
         self._document, self._workspace, self._preview = document, workspace, preview

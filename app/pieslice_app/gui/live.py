@@ -9,8 +9,8 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from pieslice import Recipe
 from pieslice.batch.pilots import Pilots
 from pieslice.filters.moveout.velocities import Velocities
-from pieslice.model.settings import values_of
 from pieslice.model.errors import CancelledError
+from pieslice.model.settings import values_of
 from pieslice.model.work import cores
 from pieslice.preview.previewer import Previewer, analysis_key
 from pieslice.preview.request import Frame, Gain, Request

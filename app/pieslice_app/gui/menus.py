@@ -13,7 +13,13 @@ from pieslice_app.gui.theme import icon
 
 _Style = Qt.ToolButtonStyle
 # Where the toolbar is short of room, these lose their words, in this order.
-_TERSE = (("undo", "redo"), ("open", "export"), ("suggest", "ruler"), ("fan", "polygon", "protect"))
+_TERSE = (
+    ("undo", "redo"),
+    ("open", "export"),
+    ("suggest", "ruler"),
+    ("fan", "polygon", "protect"),
+    ("stack",),
+)
 _NAVIGATOR = 58
 """Its room, in digits."""
 # On macOS Qt would guess from the words, and move "Settings" to the application menu.

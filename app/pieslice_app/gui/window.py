@@ -7,8 +7,9 @@ from pathlib import Path
 from PySide6.QtGui import QActionGroup, QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QVBoxLayout, QWidget
 
-from pieslice import Filter, PiesliceError, Reading
+from pieslice import PiesliceError, Reading, Recipe
 from pieslice.examples import EXAMPLES
+from pieslice.filters.moveout.table import is_velocity_table
 from pieslice.geometry.summary import spacing_text, survey_lines
 from pieslice.model.errors import CancelledError, NoSpacingError
 from pieslice.preview.request import Frame
@@ -20,9 +21,11 @@ from pieslice_app.gui.commands.exporting import Exporting
 from pieslice_app.gui.commands.opening import Opening
 from pieslice_app.gui.commands.picking import Picking
 from pieslice_app.gui.commands.readiness import TAKING, Waiting, enter_typing
+from pieslice_app.gui.commands.stacking import Stacking
 from pieslice_app.gui.commands.table import COMMANDS
 from pieslice_app.gui.commands.viewing import PARTS, THEMES, Viewing
 from pieslice_app.gui.document import Document
+from pieslice_app.gui.line import LiveLine
 from pieslice_app.gui.live import LivePreview
 from pieslice_app.gui.panels.banner import Banner
 from pieslice_app.gui.panels.field_keys import FieldKeys
@@ -68,22 +71,19 @@ class Window(QMainWindow):
             self.preferences,
             self.report,
         )
-        self.opening, self.picking, self.exporting = (
-            Opening(context),
-            Picking(context),
-            Exporting(context),
-        )
-        self.strip = Strip(
-            self.document,
-            [part.worker for part in (self.opening, self.preview, self.exporting)],
-            self.preview.pilots,
-        )
+        self.opening, self.picking = Opening(context), Picking(context)
+        self.exporting, self.stacking = Exporting(context), Stacking(context)
+        first = [
+            part.worker for part in (self.opening, self.preview, self.exporting, self.stacking)
+        ]
+        self.line = LiveLine(self.document, self.workspace, self.preview, first)
+        self.strip = Strip(self.document, self.line)
         FieldKeys(self, self.document, self.workspace)
         self.scroller = Scroller(self.document)
         self.recovery = Recovery(self.document, self)
         self.commands = menus.make_actions(self, self.run)
-        self.side = SidePanel(self.document, self.workspace.display)
-        self.viewing = Viewing(context, self.commands, self.side)
+        self.side = SidePanel(self.document, self.workspace.display, self.commands)
+        self.viewing = Viewing(context, self.commands, self.side, self.line)
         self.navigator = Navigator(self.document, self.commands["previous"], self.commands["next"])
         self.toolbar, self.status = menus.Toolbar(self.commands, self.navigator), StatusBar()
         self.headers: HeadersDialog | None = None
@@ -93,7 +93,8 @@ class Window(QMainWindow):
         self._fill_submenus()
         self._connect()
         # Last to hear of a worker, since the command that it lets go may open a dialog.
-        self.waiting = Waiting(context, self.opening.worker, self.picking.worker, self.run)
+        suggesting = self.picking.worker, self.stacking.worker
+        self.waiting = Waiting(context, self.opening.worker, suggesting, self.line, self.run)
         self.viewing.restore()
         self._refresh_actions()
 
@@ -163,6 +164,11 @@ class Window(QMainWindow):
         self.workspace.plots[0].offer(self.commands["velocity"])
         self.side.display_changed.connect(self.viewing.set_display)
         self.side.headers.clicked.connect(self.commands["headers"].trigger)
+        self.side.chain.flattening_asked.connect(self.stacking.flatten_filter)
+        self.side.chain.demultiple_asked.connect(self.stacking.remove_multiples)
+        self.line.told.connect(lambda warnings: self.banner.tell("stack", "warning", *warnings))
+        self.line.failed.connect(self.report)
+        self.status.watch("Finding velocities", self.stacking.worker)
         self.status.watch("Indexing", self.opening.worker)
         self.status.watch("Suggesting", self.picking.worker)
         self.filtering = self.status.watch("Filtering", self.preview.worker)
@@ -180,6 +186,7 @@ class Window(QMainWindow):
         )
         return {
             **dict.fromkeys(switches, self.viewing.follow_switches),
+            **dict.fromkeys(("stack", "flatten", "semblance"), self._switch_moveout),
             **{tool: partial(picking.use, tool) for tool in ("fan", "polygon", "protect")},
             **{tool: partial(picking.use_on_gather, tool) for tool in ON_GATHER},
             "open": self.opening.choose,
@@ -213,21 +220,26 @@ class Window(QMainWindow):
             "clear_all": picking.clear_all,
             "load_picks": picking.choose_and_load,
             "save_picks": picking.save,
+            "find_velocities": self.stacking.find,
+            "load_velocities": self.stacking.choose_and_load,
+            "save_velocities": self.stacking.save,
+            "multiples": self.stacking.remove_multiples,
+            "export_stack": lambda: self.stacking.with_velocities(exporting.export_stack),
             "shortcuts": partial(help_pages.show_shortcuts, self),
             "about": partial(help_pages.show_about, self),
         }
 
     def start(self, paths: list[Path], reading: Reading | None = None) -> None:
         """Open the files, or the example, after offering the picks of a window that crashed."""
-        filters: tuple[Filter, ...] = ()
+        kept = Recipe()
         if orphan := self.recovery.offer(self):
-            filters = tuple(orphan.recipe.filters)
+            kept = orphan.recipe
             if not paths or [path.absolute() for path in paths] == orphan.inputs:
                 paths, reading = orphan.inputs, orphan.recipe.reading
         if paths:
-            self.opening.open(paths, reading, filters)
+            self.opening.open(paths, reading, kept.filters, kept.velocities)
         else:
-            self.opening.open_example(filters=filters)
+            self.opening.open_example(filters=kept.filters, velocities=kept.velocities)
 
     # Commands
 
@@ -282,6 +294,8 @@ class Window(QMainWindow):
         possible = {
             "": True,
             "data": document.survey is not None,
+            "gathers": bool(document.survey and document.survey.kind == "gathers"),
+            "velocities": document.velocities is not None,
             "picks": bool(document.picks and document.survey),
             "zone": bool(picks and document.survey),
             "velocity": "velocity" in document.filter_view.shows,
@@ -300,6 +314,10 @@ class Window(QMainWindow):
             self.commands[tool].setChecked(tool in in_hand and self.commands[tool].isEnabled())
         self.setWindowModified(document.has_unsaved_picks)
 
+    def _switch_moveout(self) -> None:
+        self.viewing.follow_switches()
+        self.stacking.supply()
+
     def _show_headers(self) -> None:
         self.headers = self.headers or HeadersDialog(self.document, self)
         self.headers.show()
@@ -317,7 +335,7 @@ class Window(QMainWindow):
             )
 
     def _age_notes(self) -> None:
-        self.banner.age("command", "export", "suggestion", "notice", "welcome")
+        self.banner.age("command", "export", "suggestion", "notice", "welcome", "velocities")
 
     def _visit(self, place: int) -> None:
         self.banner.tell("export", "note")
@@ -371,7 +389,9 @@ class Window(QMainWindow):
         if not self._typing_entered():
             return
         ending = paths[0].suffix.lower() if len(paths) == 1 else ""
-        if ending in _PICKS_ENDINGS:
+        if ending in _PICKS_ENDINGS and is_velocity_table(paths[0]):
+            self._guarded(partial(self.stacking.load, paths[0]))
+        elif ending in _PICKS_ENDINGS:
             self._guarded(partial(self.picking.load, paths[0]))
         elif ending == ".json":
             self._guarded(partial(self.exporting.load_recipe, paths[0]))
@@ -396,14 +416,21 @@ class Window(QMainWindow):
         if answer != "Save…":
             return bool(answer)
         recipe = self.document.unsaved_recipe
-        if self.document.zone and len(recipe.filters) == 1:
+        if self.document.zone and not (recipe.filters[1:] or self.document.has_unsaved_velocities):
             return bool(self._guarded(self.picking.save))
         return bool(self._guarded(partial(self.exporting.save_recipe, recipe)))
 
     def shut_down(self, *, keep_picks: bool = False) -> None:
         """End every thread. With `keep_picks`, unsaved ones are offered at the next start."""
         self.waiting.drop()
-        for part in (self.opening, self.preview, self.picking, self.exporting, self.strip):
+        for part in (
+            self.opening,
+            self.preview,
+            self.picking,
+            self.exporting,
+            self.stacking,
+            self.line,
+        ):
             part.worker.close()
         self.workspace.cube_map.worker.close()
         if self.headers:

@@ -5,6 +5,7 @@ from typing import Any
 from pieslice.filters.base import Filter, about
 from pieslice.filters.common_mode import CommonMode
 from pieslice.filters.fk.filter import FK
+from pieslice.filters.fk.suggest import for_multiples
 from pieslice.filters.fk.view import FKView
 from pieslice.filters.groundroll.filter import GroundRoll
 from pieslice.filters.groundroll.view import GroundRollView
@@ -30,6 +31,8 @@ FIRST: dict[str, Filter] = {"gathers": FK(), "section": Enhance(), "cube": FK3D(
 """What each kind of data starts with."""
 STEERING: type[Filter] = Dips
 """What makes a steering cube. Its output is not data, so it stands in no chain."""
+DEMULTIPLE = for_multiples
+"""What makes the filter for multiples, from velocities and a sample interval."""
 
 
 def view_of(step: Step, number: int = 0) -> FilterView[Step]:

@@ -15,7 +15,7 @@ from driver import LEFT
 from pieslice import FK, GroundRoll, SeismicFile, apply, load_picks
 from pieslice.examples import aliased_shot
 from pieslice.filters.fk import highres, view
-from pieslice.preview import strip
+from pieslice.preview.line import MOST_GATHERS, in_turn
 from waves import noise, shot
 
 X = 20 + 5.0 * np.arange(48)
@@ -128,14 +128,14 @@ def test_the_strip_marks_a_gather_that_cannot_be_filtered(start, here):
     user = start(files.shots(here / "line.sgy", shots, X))
     user.document.set_reading(type(user.document.recipe.reading)(bad_values="notify"))
     user.settle()
-    user.wait_for(lambda: user.window.strip.complete)
-    assert [math.isnan(user.window.strip.shares[n]) for n in range(3)] == [False, False, True]
+    user.wait_for(lambda: user.window.line.complete)
+    assert [math.isnan(user.window.line.shares[n]) for n in range(3)] == [False, False, True]
 
 
 @pytest.mark.parametrize("count", [2, 7, 200, 50_000])
 def test_the_strip_samples_the_whole_line_first(count):
-    order = strip.in_turn(count)
-    assert len(set(order)) == len(order) == min(count, strip.MOST_GATHERS)
+    order = in_turn(count)
+    assert len(set(order)) == len(order) == min(count, MOST_GATHERS)
     assert np.diff([0, *sorted(order[:9]), count - 1]).max() <= count / 4 + 1
 
 

@@ -193,8 +193,8 @@ def test_the_first_picture_does_not_wait_for_the_pilots(start, shots, here, monk
     assert not user.frame.provisional and len(calls) == 3
     user.press("PgDown")
     user.enter(user.setting("strength"), "0.5")
-    user.wait_for(lambda: user.window.strip.complete)
-    assert user.window.strip.shares[1] == user.frame.removed and len(calls) == 3
+    user.wait_for(lambda: user.window.line.complete)
+    assert user.window.line.shares[1] == user.frame.removed and len(calls) == 3
     user.export(here / "out.sgy")
     assert np.array_equal(files.read_back(here / "out.sgy")[96:192], user.frame.output)
 

@@ -134,7 +134,9 @@ class Exporting(QObject):
         if not self._context.preview.settled or self._context.workspace.stack.outdated:
             raise PiesliceError("The panes do not show these settings. Press F5 to filter.")
         if path := self._context.choose_target("Save picture", dialogs.PICTURES, ".png"):
-            picture = report_picture(self._context.workspace, caption_of(self._document, self._context.workspace))
+            picture = report_picture(
+                self._context.workspace, caption_of(self._document, self._context.workspace)
+            )
             with replacing([path]) as (draft,), writing(path):
                 if not picture.save(str(draft), "PNG"):  # type: ignore[call-overload]
                     raise OSError("the picture could not be stored")
@@ -180,7 +182,9 @@ class Exporting(QObject):
         table = table_of(recipe.reading)
         by_name = not table or (table.path and table.path.exists() and not table.chosen)
         for held in velocities_in(Recipe(recipe.filters)):
-            by_name = by_name and (held.constant is not None or bool(held.path and held.path.exists()))
+            by_name = by_name and (
+                held.constant is not None or bool(held.path and held.path.exists())
+            )
         if len(recipe.filters) > 1 or not by_name:
             return None
         (step,) = recipe.filters

@@ -65,7 +65,12 @@ class Opening(QObject):
         """Open files as one line. Overrides never carry over from another file."""
         self._give(_Order(paths, reading or Reading(), tuple(filters), velocities))
 
-    def open_example(self, name: str = "land-line", filters: Sequence[Filter] = (), velocities: Velocities | None = None) -> None:
+    def open_example(
+        self,
+        name: str = "land-line",
+        filters: Sequence[Filter] = (),
+        velocities: Velocities | None = None,
+    ) -> None:
         """Open a built-in example. It brings its filter, unless there are picks to keep."""
         if name in CURES and not (filters or self._document.has_unsaved_picks):
             filters = (CURES[name],)

@@ -84,7 +84,11 @@ class Waiting(QObject):
             return "the filter has its settings"
         if name == "save_picture" and preview.busy:
             return "the panes are filtered"
-        if name == "save_picture" and self._context.workspace.stack.wanted and not self._line.complete:
+        if (
+            name == "save_picture"
+            and self._context.workspace.stack.wanted
+            and not self._line.complete
+        ):
             return "the line is stacked"
         return ""
 

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from pathlib import Path
 
+from pieslice.batch.velocity_analysis import find_velocities
 from PySide6.QtCore import QObject
 
 from pieslice import Recipe
-from pieslice.batch.velocity_analysis import find_velocities
 from pieslice.filters.moveout.table import table_text
 from pieslice.filters.moveout.velocities import Velocities
-from pieslice.filters.registry import for_multiples
+from pieslice.filters.registry import DEMULTIPLE
 from pieslice.formats.atomic import write_text
 from pieslice.geometry.survey import Survey
 from pieslice.model.work import Work
@@ -17,7 +17,13 @@ from pieslice_app.gui import dialogs, notices
 from pieslice_app.gui.commands.base import Context
 from pieslice_app.gui.worker import Worker
 
-_FOUND = "The stacking velocities were found by semblance. Press U to see them, and to pick your own."
+_FOUND = (
+    "The stacking velocities were found by semblance. Press U to see them, and to pick your own."
+)
+_MULTIPLES = (
+    "The F-K filter now flattens with slow velocities, and removes what still dips down. "
+    "Press H to see that, and U to check the velocities."
+)
 _Found = tuple[Survey, Velocities, list[str]]
 
 
@@ -59,20 +65,23 @@ class Stacking(QObject):
             if hasattr(self._document.step, "nmo"):
                 self._document.edit(nmo=velocities)
 
-        self._with_velocities(flatten)
+        self.with_velocities(flatten)
 
     def remove_multiples(self) -> None:
-        """Switch to the filter for multiples, and show the gather as it sees it."""
+        """Switch to the filter for multiples."""
 
         def switch(velocities: Velocities) -> None:
             if survey := self._document.survey:
                 self._context.workspace.forget_focus()
                 self._context.workspace.tools.protecting = False
-                self._document.switch_to_step(for_multiples(velocities, survey.reader.dt))
+                self._document.switch_to_step(DEMULTIPLE(velocities, survey.reader.dt))
+                self._context.say(_MULTIPLES)
 
-        self._with_velocities(switch)
+        self.with_velocities(switch)
 
-    def _with_velocities(self, action: Callable[[Velocities], None]) -> None:
+    def with_velocities(self, action: Callable[[Velocities], None]) -> None:
+        """Do something with the line's velocities, once there are some."""
+
         def adopt(found: Velocities) -> None:
             self._document.adopt_velocities(found)
             action(self._document.velocities or found)

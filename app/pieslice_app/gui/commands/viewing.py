@@ -20,7 +20,9 @@ PARTS = ("input", "output", "difference", "plots", "settings")
 class Viewing:
     """The checked state of the View menu is the truth; this makes the window follow it."""
 
-    def __init__(self, context: Context, actions: Mapping[str, QAction], side: SidePanel, line: LiveLine) -> None:
+    def __init__(
+        self, context: Context, actions: Mapping[str, QAction], side: SidePanel, line: LiveLine
+    ) -> None:
         self._context, self._actions, self._side, self._line = context, actions, side, line
         self._workspace = context.workspace
         self._workspace.tabbed.connect(self.edit_settings)

@@ -42,7 +42,8 @@ _CONTROLS = {
     "fastest-noise": "Fastest noise", "noise-top": "Noise top",
     "iline-byte": "the inline's byte", "xline-byte": "the crossline's byte, in Headers",
     "offset-byte": "the offset's byte", "source-byte": "the source's",
-    "receiver-byte": "the receiver's, in Headers",
+    "receiver-byte": "the receiver's, in Headers", "nmo": "Velocities, under Moveout",
+    "statics": "Statics, under Moveout:", "bin": "Bin size, under Moveout",
 }  # fmt: skip
 
 

@@ -3,12 +3,13 @@
 from collections.abc import Mapping
 from typing import Any
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QHBoxLayout, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
 from pieslice import Filter
 from pieslice.filters.base import about
 from pieslice.filters.registry import FILTERS
+from pieslice_app.gui.commands.table import COMMANDS
 from pieslice_app.gui.document import Document
 from pieslice_app.gui.panels.editors import ChoiceBox
 from pieslice_app.gui.panels.form import Form
@@ -17,6 +18,10 @@ from pieslice_app.gui.panels.widgets import icon_button, plain_tip
 
 class ChainPanel(QWidget):
     """With one filter it is only that filter's panel; the list appears with the second."""
+
+    flattening_asked = Signal()
+    demultiple_asked = Signal()
+    """Both need the line's velocities, which may have yet to be found."""
 
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -31,6 +36,8 @@ class ChainPanel(QWidget):
             self.kind.setItemData(
                 number, plain_tip(about(kind).summary.capitalize()), Qt.ItemDataRole.ToolTipRole
             )
+        self.kind.addItem("Multiples")
+        self.kind.setItemData(len(FILTERS), COMMANDS["multiples"].tip, Qt.ItemDataRole.ToolTipRole)
         self.steps.setToolTip("Each filter feeds the next. Untick one to skip it.")
         self.add = icon_button("add", "Add a filter after this one")
         self.earlier, self.later = (
@@ -80,17 +87,18 @@ class ChainPanel(QWidget):
             editor.show_found(found.get(name))
 
     def _edit(self, values: dict[str, Any]) -> None:
+        if values.get("nmo") is True:
+            self.flattening_asked.emit()
         # A field that loses the focus as its form is put away has nothing more to say.
-        if all(hasattr(self._document.step, name) for name in values):
+        elif all(hasattr(self._document.step, name) for name in values):
             self._document.edit(**values)
 
     def _refresh(self) -> None:
         document, form = self._document, self.form
         kind = document.survey.kind if document.survey else "gathers"
         depth = document.in_depth
-        form.show_settings(
-            document.filter_view.settings, depth=depth, without=() if kind == "cube" else ("along",)
-        )
+        without = ("along",) * (kind != "cube") + ("nmo",) * (kind != "gathers")
+        form.show_settings(document.filter_view.settings, depth=depth, without=without)
         filters = document.recipe.filters
         listed = [(about(step).title, step.skip) for step in filters], document.current, kind
         if listed == self._listed:
@@ -102,6 +110,7 @@ class ChainPanel(QWidget):
         model: Any = self.kind.model()
         for number, option in enumerate(FILTERS.values()):
             model.item(number).setEnabled(kind in about(option).kinds)
+        model.item(len(FILTERS)).setEnabled(kind == "gathers")
         self._list(filters)
         self._listed = listed
 
@@ -134,7 +143,11 @@ class ChainPanel(QWidget):
             self._document.edit(skip=skip)
 
     def _switch(self, number: int) -> None:
-        self.switch_to(list(FILTERS.values())[number])
+        if number < len(FILTERS):
+            self.switch_to(list(FILTERS.values())[number])
+        else:  # It is a setting of another filter, whose name the box then shows.
+            self.kind.setCurrentText(about(self._document.step).title)
+            self.demultiple_asked.emit()
 
     def switch_to(self, kind: type[Filter]) -> None:
         """A filter that is switched away from keeps its settings, for comparing back and forth."""

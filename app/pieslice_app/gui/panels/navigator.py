@@ -6,6 +6,7 @@ from PySide6.QtGui import QAction, QColor, QPainter, QPaintEvent, QPalette, QPol
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QSizePolicy, QSlider, QToolButton, QWidget
 
 from pieslice.geometry.gathers import noun
+from pieslice.geometry.midpoints import known_bins
 from pieslice.model.settings import Spec
 from pieslice.preview.request import Cut
 from pieslice_app.gui.document import Document
@@ -65,7 +66,7 @@ class Navigator(QWidget):
         self.slider = _MarkedSlider()
         self.slider.setFixedSize(110, 26)
         self.slider.setToolTip(
-            "Move along the line. Triangles mark the gathers that have picks or a fan."
+            "Move along the line. Triangles mark the gathers that have picks, a fan or velocities."
         )
         buttons = QToolButton(), QToolButton()
         for button, action in zip(buttons, (previous, following), strict=True):
@@ -92,6 +93,7 @@ class Navigator(QWidget):
         self.cut.activated.connect(self._cut)
         self.slider.valueChanged.connect(self._slid)
         self._shown: object = None
+        self._marked: tuple[object, object, list[int]] = None, None, []
         document.changed.connect(self._refresh)
         document.moved.connect(self._refresh)
         self._stretch.changed.connect(self._refresh)
@@ -145,10 +147,20 @@ class Navigator(QWidget):
         if self._shown:
             self._document.go_to(index)
 
+    def _with_velocities(self) -> list[int]:
+        """The places of the gathers that lie nearest to the control points of the velocities."""
+        survey, velocities = self._document.survey, self._document.velocities
+        if not (survey and velocities and velocities.lateral and (bins := known_bins(survey))):
+            return []
+        if self._marked[:2] != (bins, velocities):
+            self._marked = bins, velocities, bins.nearest(velocities.controls).tolist()
+        return self._marked[2]
+
     def _refresh(self) -> None:
         document, survey, view = self._document, self._document.survey, self._document.view
         depth, times = document.in_depth, self._stretch.times
-        shown = survey, view.cut, view.index, document.controls, depth, times
+        picked = self._with_velocities()
+        shown = survey, view.cut, view.index, document.controls, picked, depth, times
         if survey is None or shown == self._shown:
             return
         self._shown = None
@@ -184,6 +196,6 @@ class Navigator(QWidget):
             if along and document.controls
             else ()
         )
-        self.slider.marks = np.flatnonzero(marked).tolist()
+        self.slider.marks = sorted({*np.flatnonzero(marked).tolist(), *picked})
         self.slider.update()
         self._shown = shown

@@ -45,7 +45,9 @@ class SidePanel(QScrollArea):
 
     display_changed = Signal(object)
 
-    def __init__(self, document: Document, display: Display, actions: Mapping[str, QAction]) -> None:
+    def __init__(
+        self, document: Document, display: Display, actions: Mapping[str, QAction]
+    ) -> None:
         super().__init__()
         self._document, self._display, self._in_stretches = document, display, False
         self.chain = ChainPanel(document)

@@ -222,7 +222,9 @@ class Workspace(QSplitter):
             for pane in self.traces:
                 pane.show_picture(None, self.stack.waiting)
         self._entitle(TITLES, frame)
-        self.difference.hint.setText("leakage in red" if frame and frame.leakage is not None else "")
+        self.difference.hint.setText(
+            "leakage in red" if frame and frame.leakage is not None else ""
+        )
 
     def _label_gather(self, frame: Frame) -> None:
         self.parts.show_part(frame.input.part)
@@ -343,7 +345,11 @@ class Workspace(QSplitter):
     def _point(self, pane: Pane, at: Point | None) -> None:
         picture = None if pane is self.map else pane.image.picture
         unit, depth = self._units.get(pane, ""), self._document.in_depth
-        shown = self.frame.input if self.frame and pane in self.traces and not self.stack.wanted else None
+        shown = (
+            self.frame.input
+            if self.frame and pane in self.traces and not self.stack.wanted
+            else None
+        )
         self.pointed.emit(
             readout(at, pane.axes, picture, unit, shown, depth=depth) if at and pane.axes else ""
         )

@@ -34,7 +34,9 @@ class VelocityTool(OutlineTool):
         if not (plot := self._plot()):
             return
         old = set(*self._here())
-        moved = ((max(rounded(t, _DIGITS), 0), max(rounded(v, _DIGITS), SLOWEST)) for v, t in points)
+        moved = (
+            (max(rounded(t, _DIGITS), 0), max(rounded(v, _DIGITS), SLOWEST)) for v, t in points
+        )
         # A pick that was not touched keeps all its digits.
         picks = {t: v for v, t in points if (v, t) in old}
         picks |= {t: v for (t, v), point in zip(moved, points, strict=True) if point not in old}
@@ -42,7 +44,9 @@ class VelocityTool(OutlineTool):
         if velocities and plot.cdp is not None:
             velocities = velocities.with_picks(plot.cdp, tuple(picks.items()))
         else:
-            velocities = Velocities.of([(plot.cdp, *pick) for pick in picks.items()]) if picks else None
+            velocities = (
+                Velocities.of([(plot.cdp, *pick) for pick in picks.items()]) if picks else None
+            )
         self._document.set_velocities(velocities)
 
     def shapes(self, plot: Plot) -> list[Shape]:
@@ -51,7 +55,9 @@ class VelocityTool(OutlineTool):
         for picks in self._here():
             top, bottom = plot.layout.down.edges
             ends = (picks[0][0], min(top, picks[0][1])), (picks[-1][0], max(bottom, picks[-1][1]))
-            between = bool(velocities and velocities.lateral and plot.cdp not in velocities.controls)
+            between = bool(
+                velocities and velocities.lateral and plot.cdp not in velocities.controls
+            )
             line = ends[0], *picks, ends[1]
             shapes.append(Shape(line, MARKS["zone"], dashed=between, handles=picks))
         return shapes

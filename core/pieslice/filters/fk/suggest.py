@@ -13,6 +13,7 @@ from pieslice.filters.fk import ridges
 from pieslice.filters.fk.filter import FK
 from pieslice.filters.fk.phase_shift import band_top, trace_spectra
 from pieslice.filters.fk.ridges import NoiseCone, Ridges
+from pieslice.filters.moveout.velocities import Velocities
 from pieslice.filters.shots.pilot import SHORTEST_RECORD, Pilot
 from pieslice.filters.shots.spectrogram import Spectrogram
 from pieslice.filters.shots.tiles import power
@@ -43,6 +44,19 @@ _HIGHER_MODE = 1.9
 """A cone's front up to so many times the fastest ridge may be a mode too faint to make one."""
 _FALLBACK_ONSET, _FALLBACK_WIDTH = 0.4, 4
 """The fallback fan meets Nyquist at this share of the band's top, and has this v2 / v1."""
+_BETWEEN_PERCENT = 97
+"""Of the primaries' velocities. These then dip up, clear of k = 0, and multiples still dip down."""
+_ANY_DIP = 100, 1_000_000
+"""m/s. A fan between these is one side of the spectrum."""
+
+
+def for_multiples(primaries: Velocities, dt: float) -> FK:
+    """The f-k demultiple. It has no AGC, under which a multiple would lift a primary's flanks."""
+    v1, v2 = _ANY_DIP
+    return FK(
+        nmo=primaries, nmo_percent=_BETWEEN_PERCENT, side="positive", v1=v1, v2=v2, f1=0,
+        f2=rounded(0.5 / dt, 6), agc=None,
+    )  # fmt: skip
 
 
 def propose(gather: Gather, onto: FK, work: Work, *, shot: bool = True) -> FK | None:
