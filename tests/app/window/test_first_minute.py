@@ -111,15 +111,15 @@ def test_the_fan_is_dragged_in_the_velocity_view(user):
 def test_the_strip_finds_the_shot_where_the_zone_fails(start, here):
     shots = [shot(X, np.random.default_rng(n), 400)[n != 3] for n in range(6)]
     user = start(files.shots(here / "line.sgy", shots, X))
-    bars = user.window.strip
-    user.wait_for(lambda: bars.complete)
-    assert min(bars.shares, key=bars.shares.get) == 3
+    bars, line = user.window.strip, user.window.line
+    user.wait_for(lambda: line.complete)
+    assert min(line.shares, key=line.shares.get) == 3
     QTest.mouseClick(bars, LEFT, pos=QPoint(round(bars.place_of(3.5)), 10))
     user.settle()
-    assert user.document.view.index == 3 and user.frame.removed == pytest.approx(bars.shares[3])
+    assert user.document.view.index == 3 and user.frame.removed == pytest.approx(line.shares[3])
     user.enter(user.setting("v2"), "2500")
-    user.wait_for(lambda: bars.complete)
-    assert user.frame.removed == pytest.approx(bars.shares[3])
+    user.wait_for(lambda: line.complete)
+    assert user.frame.removed == pytest.approx(line.shares[3])
 
 
 def test_the_strip_marks_a_gather_that_cannot_be_filtered(start, here):
