@@ -145,14 +145,16 @@ def test_some_gathers_of_several_files(here):
 
 def test_the_examples_and_a_suggestion_for_them(capsys, here):
     assert run("example made") == 0
-    kinds = {path.name: pieslice.SeismicFile(path).kind for path in (here / "made").iterdir()}
+    kinds = {path.name: pieslice.SeismicFile(path).kind for path in here.glob("made/*.sgy")}
     assert kinds == {
         "land-line.sgy": "gathers",
         "aliased-shots.sgy": "gathers",
         "cross-spread.sgy": "gathers",
+        "marine-gathers.sgy": "gathers",
         "faulted-cube.sgy": "cube",
         "hemisphere.sgy": "cube",
     }
+    assert run("enhance made/marine-gathers.sgy a.su --nmo made/marine-gathers.velocities.csv") == 0
     capsys.readouterr()
     run("suggest made/land-line.sgy")
     assert run(f"fk made/land-line.sgy out.su --gathers 1 {capsys.readouterr().out}") == 0

@@ -10,11 +10,13 @@ from typing import Any
 
 from pieslice import Filter, PiesliceError, Reading, SettingError, load_recipe
 from pieslice.batch.export import Destination, export
-from pieslice.examples import EXAMPLES
+from pieslice.examples import EXAMPLES, VELOCITIES
 from pieslice.examples import example as example_source
 from pieslice.filters.base import about
+from pieslice.filters.moveout.table import table_text
 from pieslice.filters.registry import STEERING, view_of
 from pieslice.filters.zones.shapes import FAN_LIMITS
+from pieslice.formats.atomic import write_text
 from pieslice.formats.extra import import_leanly
 from pieslice.geometry.survey import source_for, survey_of
 from pieslice.model.errors import writing
@@ -99,6 +101,12 @@ def example(arguments: Namespace) -> None:
         )
         export(survey_of(example_source(name), Reading(), Work()), (), to, Work())
         print(to.output)
+    for name, rows in VELOCITIES.items():
+        table = arguments.folder / f"{name}.velocities.csv"
+        if table.exists() and not arguments.overwrite:
+            raise PiesliceError(f"{table} exists. Choose another folder, or use --overwrite.")
+        write_text(table, table_text([(None, t, v) for t, v in rows]))
+        print(table)
 
 
 def _export(
