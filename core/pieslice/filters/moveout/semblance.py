@@ -10,10 +10,24 @@ def stack_power(
     traces: Array, distance: Array, slownesses: Array, dt: float, t0: float
 ) -> tuple[Array, Array]:
     """The power of the stack, and what unrelated traces would give: slownesses × vertical times."""
+    stacks, chance = hyperbolic_sums(traces, distance, slownesses, dt, t0, MOST_STRETCH)
+    return np.square(stacks), chance
+
+
+def hyperbolic_sums(
+    traces: Array, distance: Array, slownesses: Array, dt: float, t0: float, stretch: float
+) -> Array:
+    """Σ d and Σ d², of the samples that are stretched no more than `stretch`."""
     from pieslice.filters.moveout import kernels
 
-    stacks, chance = np.zeros((2, len(slownesses), traces.shape[1]), np.float32)
+    sums = np.zeros((2, len(slownesses), traces.shape[1]), np.float32)
     lags = (np.outer(slownesses, distance) / dt).astype(np.float32)
     traces = np.ascontiguousarray(traces, np.float32)
-    kernels.stack_hyperbolas(traces, lags, float(t0 / dt), MOST_STRETCH, stacks, chance)
-    return np.square(stacks), chance
+    kernels.stack_hyperbolas(traces, lags, float(t0 / dt), stretch, sums[0], sums[1])
+    return sums
+
+
+def live_fold(distance: Array, slownesses: Array, times: Array, stretch: float) -> Array:
+    """How many traces those sums take in, at each of the traces' `times`."""
+    farthest = np.minimum(times * np.sqrt(stretch**2 - 1), np.sqrt(times[-1] ** 2 - times**2))
+    return np.searchsorted(np.sort(distance), farthest / slownesses[:, None])
