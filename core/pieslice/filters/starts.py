@@ -9,7 +9,7 @@ from pieslice.model.arrays import Array, fast_length
 from pieslice.model.data import Gather
 from pieslice.model.work import Work
 
-_MOST_LENGTHS = 4
+MOST_LENGTHS = 4
 """Record lengths. Starts farther apart are more likely clock times than delays."""
 _SHIFT_PADDING = 32
 """Samples, in which the ringing of a fractional shift fades before it wraps round."""
@@ -28,7 +28,7 @@ def aligned(gather: Gather, work: Work) -> Gather:
     if (lags := _lags(gather)) is None:
         return gather
     length = gather.samples.shape[1]
-    if lags.max() > _MOST_LENGTHS * length:
+    if lags.max() > MOST_LENGTHS * length:
         work.warn(
             f"Traces start up to {lags.max() * gather.dt:.4g} s apart, which is far longer than "
             "they last. They are filtered as if they started together."

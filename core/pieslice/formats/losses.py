@@ -7,6 +7,7 @@ from pieslice.formats.headers import Headers, binary_word
 from pieslice.formats.sinks import Sink, format_of
 from pieslice.formats.source import Source
 
+SU_IN_FEET = "SU cannot say that its headers are in feet: read it with --unit feet."
 _HARMLESS_ROUNDING = 0.01
 """An interval that is this far out moves velocities by less than they can be picked to."""
 _HARMLESS_SHIFT = 0.01
