@@ -127,6 +127,10 @@ class Columns(ABC):
         """Where a word is read from."""
         return WORDS[name]
 
+    def unit_of(self, scalar: str) -> Array:
+        """What a 1 stands for, in the words that are given without their scalar."""
+        return np.ones(len(self))
+
     def word(self, name: str) -> Array:
         """A column as it is stored, before any scalar."""
         return self.at(self.place_of(name))

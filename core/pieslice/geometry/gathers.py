@@ -15,12 +15,12 @@ from pieslice.model.arrays import Array
 from pieslice.model.evidence import Candidate, Verdict, envelopes, judge, likeness
 from pieslice.model.spread import FEWEST_TRACES
 
-CROSS_SPREAD = "cross-spread"
+CROSS_SPREAD, MIDPOINT = "cross-spread", "midpoint"
 NEARLY_ALL = 0.9
 """A `distinct_share` above this is every trace, but for a few faulty headers."""
 _NOUNS = {
     "fldr": "Shot", "ep": "Shot", "source": "Shot", "cdp": "CDP", "receiver": "Receiver",
-    CROSS_SPREAD: "Cross-spread", "none": "Record",
+    CROSS_SPREAD: "Cross-spread", MIDPOINT: "Midpoint", "none": "Record",
 }  # fmt: skip
 PAIRED_KEYS = {"source": ("sx", "sy"), "receiver": ("gx", "gy"), "bin": ("iline", "xline")}
 _KEYS = {

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pieslice.geometry.gathers import CROSS_SPREAD, PAIRED_KEYS
+from pieslice.geometry.gathers import CROSS_SPREAD, MIDPOINT, PAIRED_KEYS
 from pieslice.model.arrays import Array
 
 
@@ -45,7 +45,7 @@ def run_lengths(values: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class GatherIndex:
-    """Gathers are in file order."""
+    """Gathers are in file order; midpoint gathers are in order along the line."""
 
     key: str
     numbers: Array
@@ -66,7 +66,7 @@ class GatherIndex:
         order = order[np.argsort(values[order], kind="stable")]
         found, counts = run_lengths(values[order]).T
         starts = np.cumsum(counts) - counts
-        appearing = np.argsort(order[starts])
+        appearing = np.argsort(found if key == MIDPOINT else order[starts])
         counted = key in (*PAIRED_KEYS, CROSS_SPREAD)
         return GatherIndex(
             key,

@@ -5,9 +5,9 @@ import numpy as np
 from pieslice.formats.columns import Columns
 from pieslice.model.arrays import Array
 
-_DEGREE = 111_195.0
+DEGREE = 111_195.0
 """Metres, on a sphere of the Earth's mean radius."""
-_ARC_SECONDS, _DEGREES, _PACKED_DEGREES = 2, 3, 4
+ARC_SECONDS, _DEGREES, _PACKED_DEGREES = 2, 3, 4
 """SEG-Y's codes for coordinate units."""
 SPACINGS = 1e-4, 5000.0
 """Metres. No survey has its traces closer, or farther apart."""
@@ -24,26 +24,33 @@ _WIDEST_IN_DEGREES = 5
 def map_points(columns: Columns, prefixes: tuple[str, ...], metres: float) -> list[Array] | None:
     """Coordinates in metres; `metres` is the length of their unit. None if they make no sense."""
     points = [columns.point(prefix) for prefix in prefixes]
-    every = np.concatenate(points)
+    scale = map_scale(np.concatenate(points), columns, metres)
+    return None if scale is None else [p * scale for p in points]
+
+
+def map_scale(points: Array, columns: Columns, metres: float) -> Array | None:
+    """Metres in a unit of x and of y, for some `points` of these columns."""
     unit = int(np.median(columns["counit"]))
     if unit == _PACKED_DEGREES:
         return None
-    extent = np.ptp(every, axis=0).max()
-    if unit not in (_ARC_SECONDS, _DEGREES):
-        on_globe = (np.abs(every) <= _GLOBE).all() and (np.abs(every) > 1).all()
-        if on_globe and extent < _UNFLAGGED_EXTENT:
-            return None
-        return [p * metres for p in points]
-    degrees = 1 / 3600 if unit == _ARC_SECONDS else 1
-    if (np.abs(every) * degrees > _GLOBE).any() or extent * degrees > _WIDEST_IN_DEGREES:
+    extent = np.ptp(points, axis=0).max()
+    if unit not in (ARC_SECONDS, _DEGREES):
+        on_globe = (np.abs(points) <= _GLOBE).all() and (np.abs(points) > 1).all()
+        return None if on_globe and extent < _UNFLAGGED_EXTENT else np.full(2, metres)
+    per_degree = 3600 if unit == ARC_SECONDS else 1
+    if (np.abs(points) / per_degree > _GLOBE).any() or extent / per_degree > _WIDEST_IN_DEGREES:
         return None
-    scale = degrees * _DEGREE * np.array([np.cos(np.radians(every[:, 1].mean() * degrees)), 1])
-    return [p * scale for p in points]
+    return degree_scale(points[:, 1].mean() / per_degree) / per_degree
+
+
+def degree_scale(latitude: float) -> Array:
+    """Metres in a degree of longitude there, and in one of latitude."""
+    return DEGREE * np.array([np.cos(np.radians(latitude)), 1])
 
 
 def in_angles(columns: Columns) -> bool:
     """Whether the coordinates are flagged as angles."""
-    return int(np.median(columns["counit"])) in (_ARC_SECONDS, _DEGREES, _PACKED_DEGREES)
+    return int(np.median(columns["counit"])) in (ARC_SECONDS, _DEGREES, _PACKED_DEGREES)
 
 
 def stations(columns: Columns, metres: float) -> tuple[Array, Array] | tuple[None, None]:

@@ -1,43 +1,18 @@
-"""Common-midpoint bins: the CDP numbers of the headers, or even steps along the line."""
+"""A survey's common-midpoint bins, and where its gathers lie among them. Start at `bins_of`."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from pieslice.formats.columns import Columns
-from pieslice.geometry.lines import axis_of
+from pieslice.geometry.bin_choice import bin_traces
+from pieslice.geometry.binning import Binning
+from pieslice.geometry.index import GatherIndex
 from pieslice.geometry.survey import Survey
 from pieslice.model.arrays import Array
 from pieslice.model.work import Work
 
-
-@dataclass(frozen=True, eq=False)
-class Binning:
-    """The bins of a stack, empty ones included, and the rule that puts a trace in one."""
-
-    numbers: Array
-    """The CDP number of each, rising."""
-    axis: Array | None
-    start: float
-    size: float
-    origin: str = "the CDP numbers"
-    areal: bool = False
-
-    def words(self) -> dict[str, Array]:
-        """The header words of each bin."""
-        zeros = np.zeros(len(self.numbers))
-        return {"cdp": self.numbers, "cdpx": zeros, "cdpy": zeros}
-
-    def places(self, columns: Columns) -> Array:
-        """Each trace's place among the bins; −1 for none."""
-        if self.axis is None:
-            places = columns["cdp"] - self.numbers[0]
-        else:
-            along = (columns.point("s") + columns.point("g")) / 2 @ self.axis
-            places = np.rint((along - self.start) / self.size).astype(int)
-        return np.where((places >= 0) & (places < len(self.numbers)), places, -1)
+__all__ = ["Binning", "Bins", "bins_of", "known_bins"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,19 +21,15 @@ class Bins:
 
     binning: Binning
     spans: Array
-    """For each gather: the places of the first, the middle and the last of its traces' bins."""
+    """For each gather: the places of the first, the middle and the last of its traces' bins. One
+    with no trace in a bin is put between its neighbours."""
     gathers: Array
     """The gathers' numbers."""
     warnings: tuple[str, ...] = ()
 
-    @cached_property
-    def _cdps(self) -> dict[int, int]:
-        cdps = self.binning.numbers[self.spans[:, 1]]
-        return dict(zip(self.gathers.tolist(), cdps.tolist(), strict=True))
-
     def cdp_of(self, gather: int) -> int:
         """The CDP number at the middle of the gather with this number."""
-        return self._cdps[gather]
+        return int(self.binning.numbers[self.spans[np.flatnonzero(self.gathers == gather)[0], 1]])
 
 
 _known: WeakKeyDictionary[Survey, Bins] = WeakKeyDictionary()
@@ -66,24 +37,30 @@ _known: WeakKeyDictionary[Survey, Bins] = WeakKeyDictionary()
 
 def known_bins(survey: Survey) -> Bins | None:
     """What `bins_of` gives, if that takes no reading."""
-    return _known.get(survey)
+    return bins_of(survey, Work()) if survey.binned else _known.get(survey)
 
 
 def bins_of(survey: Survey, work: Work) -> Bins:
     """Those of a survey of gathers. It is the same object each time."""
-    return known_bins(survey) or _known.setdefault(survey, _bins_of(survey, work))
+    return _known.get(survey) or _known.setdefault(survey, _bins_of(survey, work))
 
 
 def _bins_of(survey: Survey, work: Work) -> Bins:
-    reader, index = survey.reader, survey.index
-    every = reader.columns(np.arange(survey.source.count))
-    if np.ptp(cdp := every["cdp"]):
-        binning = Binning(np.arange(cdp.min(), cdp.max() + 1), None, 0, 0)
+    index = survey.index
+    if binned := survey.binned:
+        spans = np.searchsorted(binned.binning.numbers, index.numbers)[:, None].repeat(3, axis=1)
     else:
-        midpoints = (every.point("s") + every.point("g")) / 2
-        axis, size = axis_of(midpoints), (survey.gather(0).dx or 1) / 2 / reader.metres
-        along = midpoints @ axis
-        binning = Binning(np.arange(round(np.ptp(along) / size) + 1) + 1, axis, along.min(), size)
-    places = binning.places(every)
-    spans = [np.quantile(places[index.traces(n)], [0, 0.5, 1]) for n in range(len(index))]
-    return Bins(binning, np.rint(spans).astype(int), index.numbers)
+        binned, places = bin_traces(survey.reader, survey.headers(work))
+        spans = _spans(index, places)
+    return Bins(binned.binning, spans.astype(np.int32), index.numbers, binned.warnings)
+
+
+def _spans(index: GatherIndex, places: Array) -> Array:
+    spans = np.full((len(index), 3), -1)
+    for n in range(len(index)):
+        own = places[index.traces(n)]
+        if len(own := np.sort(own[own >= 0])):
+            spans[n] = own[[0, len(own) // 2, -1]]
+    binned, empty = np.flatnonzero(spans[:, 0] >= 0), np.flatnonzero(spans[:, 0] < 0)
+    spans[empty] = np.interp(empty, binned, spans[binned, 1])[:, None] if len(binned) else 0
+    return spans

@@ -64,7 +64,7 @@ class Reader:
 
     def columns(self, traces: Array) -> Columns:
         """The columns of some traces, as they are to be understood."""
-        return self._understood(self._amended(self.source.columns(traces), traces))
+        return self.understood(self._amended(self.source.columns(traces), traces))
 
     def read(self, traces: Array, times: slice = ALL) -> tuple[Array, Columns]:
         """The samples of some traces, and their columns as an export is to have them."""
@@ -81,7 +81,8 @@ class Reader:
         channel = columns["tracf"] if self.numbered else traces + 1
         return table.laid_over(columns, channel, self.live(columns), self.metres)
 
-    def _understood(self, columns: Columns) -> Columns:
+    def understood(self, columns: Columns) -> Columns:
+        """Columns as `read` gives them, with each word taken from where it really is."""
         tabled = LENGTHS if self.reading.geometry else ()
         return columns.moving({name: at for name, at in self.moved.items() if name not in tabled})
 
@@ -94,7 +95,7 @@ class Reader:
             len(traces) * len(wanted), limits.SAMPLES_PER_GATHER, "samples in a gather", remedy
         )
         gather, stored = self.unplaced(traces, number, times)
-        samples, columns = gather.samples, self._understood(stored)
+        samples, columns = gather.samples, self.understood(stored)
         live = self.live(columns)
         stated = self.source.dx and self.source.dx * self.metres
         if self.reading.gather_key == CROSS_SPREAD:
@@ -114,6 +115,7 @@ class Reader:
 
     def _with_statics(self, placed: Placement, columns: Columns, live: Array) -> Placement:
         statics = (columns["sstat"].astype(float) + columns["gstat"]) / 1000 * live
+        statics *= columns.unit_of("sctrh")
         if not statics.any():
             return placed
         if self.reading.statics == "none":
@@ -123,7 +125,7 @@ class Reader:
     def unplaced(self, traces: Array, number: int, times: slice) -> tuple[Gather, Columns]:
         """As `gather`, for a caller who knows where the traces are."""
         samples, stored = self.read(traces, times)
-        columns = self._understood(stored)
+        columns = self.understood(stored)
         live = self.live(columns)
         dt = self._interval(columns["dt"][live], number) if self.own_intervals else self.dt
         t0 = columns["delrt"][live if live.any() else 0].min() / 1000 + (times.start or 0) * dt

@@ -9,12 +9,12 @@ from pieslice.formats.columns import TRACE_HEADER, WORD_TYPES, WORDS, place_from
 from pieslice.formats.samples import CODES, SampleFormat
 from pieslice.formats.source import Hints
 from pieslice.formats.word_names import by_byte, our_name
-from pieslice.geometry.gathers import CROSS_SPREAD
+from pieslice.geometry.gathers import CROSS_SPREAD, MIDPOINT
 from pieslice.geometry.table import GeometryTable
 from pieslice.model.errors import SettingError
 from pieslice.model.settings import Settings, setting
 
-_USUAL_KEYS = ("fldr", "ep", "cdp", "source", "receiver", "bin", CROSS_SPREAD, "none")
+_USUAL_KEYS = ("fldr", "ep", "cdp", MIDPOINT, "source", "receiver", "bin", CROSS_SPREAD, "none")
 _LAST_BYTE = TRACE_HEADER - 3
 
 
@@ -76,7 +76,7 @@ class Reading(Settings):
         None, "Gather key",
         "What the traces of a gather share: a header word such as fldr, cdp or FieldRecord, its "
         "first byte, source or receiver (its coordinates), bin (inline and crossline), "
-        "cross-spread, or none for one gather.",
+        "midpoint (bins along a 2-D line), cross-spread, or none for one gather.",
         offered=_USUAL_KEYS,
     )  # fmt: skip
     positions: Literal["auto", "coordinates", "offsets", "channels", "distance", "depth"] = setting(

@@ -15,9 +15,10 @@ from pieslice.formats.columns import Columns
 from pieslice.formats.opening import Paths, open_source
 from pieslice.formats.source import ALL, Source
 from pieslice.geometry import kinds
+from pieslice.geometry.bin_choice import Binned, bin_traces
 from pieslice.geometry.codes import live_codes
 from pieslice.geometry.cross_spreads import index_cross_spreads
-from pieslice.geometry.gathers import CROSS_SPREAD, choose_key, key_values
+from pieslice.geometry.gathers import CROSS_SPREAD, MIDPOINT, choose_key, key_values
 from pieslice.geometry.grid import SECTION_WORDS, Grid, require_room
 from pieslice.geometry.index import GatherIndex, run_lengths
 from pieslice.geometry.maps import WIDE
@@ -59,6 +60,8 @@ class Survey:
     """False while only the start of the file is indexed."""
     warnings: tuple[str, ...]
     verdicts: tuple[Verdict, ...]
+    binned: Binned | None = None
+    """The bins, if the gathers are midpoint gathers that were made from them."""
 
     @property
     def source(self) -> Source:
@@ -114,6 +117,11 @@ class Survey:
         length = max(_OPENING_SAMPLES // int(self.index.sizes[index]), _SHORTEST_OPENING)
         return self.gather(index, slice(length))
 
+    def headers(self, work: Work) -> Iterator[Columns]:
+        """Those of the whole file, a piece at a time."""
+        first = self.reader.columns(np.arange(min(self.source.count, PROBE_TRACES)))
+        return _headers(self.reader, first, self.source.count, work)
+
     def gather(self, index: int, times: slice = ALL) -> Gather:
         """Read one gather; `index` counts from 0."""
         traces, number = self.index.traces(index), int(self.index.numbers[index])
@@ -136,18 +144,27 @@ def survey_of(source: Source, reading: Reading, work: Work, *, start_only: bool 
     live = reader.live(probe)
     rows = np.flatnonzero(live) if live.any() else np.arange(len(probe))
     usable = probe.take(rows)
-    # Cross-spreads lie all over the file, so its start tells nothing of them.
-    count = len(probe) if start_only and reading.gather_key != CROSS_SPREAD else source.count
+    # These gathers lie all over the file, so its start tells nothing of them.
+    scattered = reading.gather_key in (CROSS_SPREAD, MIDPOINT)
+    count = len(probe) if start_only and not scattered else source.count
     headers = partial(_headers, reader, probe, count, work)
     kind = _kind(usable, source, reading)
     layout: GatherIndex | Grid
+    binned = None
     if kind == "gathers":
         key, verdict = _gather_key(usable, rows, reader)
         if verdict:
             verdicts.append(verdict)
             if verdict.doubt:
                 warnings.append(verdict.doubt)
-        layout, reader = _index_gathers(key, usable, reader, headers, warnings)
+        if key == MIDPOINT:
+            layout, binned = _index_midpoints(reader, headers)
+            verdicts.append(Verdict("Bins", f"from {binned.binning.origin}", binned.reason))
+            warnings += binned.warnings
+            intervals = _intervals(usable, reader)
+        else:
+            layout, intervals = _index_gathers(key, usable, reader, headers, warnings)
+        reader = _with_intervals(reader, intervals, warnings)
         warnings += table.notes if (table := table_of(reading)) else ()
         warnings += _table_warnings(reading, source)
     else:
@@ -169,7 +186,8 @@ def survey_of(source: Source, reading: Reading, work: Work, *, start_only: bool 
             )
     if source.interval_doubt and not (reading.dt_ms or reader.own_intervals):
         warnings.append(source.interval_doubt)
-    return Survey(reader, kind, layout, count == source.count, tuple(warnings), tuple(verdicts))
+    complete = count == source.count
+    return Survey(reader, kind, layout, complete, tuple(warnings), tuple(verdicts), binned)
 
 
 def _sample_interval(source: Source, reading: Reading) -> float:
@@ -203,23 +221,33 @@ def _gather_key(usable: Columns, rows: Array, reader: Reader) -> tuple[str, Verd
 
 def _index_gathers(
     key: str, usable: Columns, reader: Reader, headers: _HeaderPass, warnings: list[str]
-) -> tuple[GatherIndex, Reader]:
-    """The index, and a reader that knows whether the gathers differ in their sample intervals."""
+) -> tuple[GatherIndex, Array]:
+    """The index, and the sample intervals that were met."""
     if key == CROSS_SPREAD:
-        index = index_cross_spreads(reader, headers, warnings)
-        intervals = _intervals(usable, reader)
-    else:
-        runs, intervals = _scan(
-            headers, [lambda c: run_lengths(key_values(c, key)), lambda c: _intervals(c, reader)]
-        )
-        index = GatherIndex.of(key, runs)
+        return index_cross_spreads(reader, headers, warnings), _intervals(usable, reader)
+    runs, intervals = _scan(
+        headers, [lambda c: run_lengths(key_values(c, key)), lambda c: _intervals(c, reader)]
+    )
+    return GatherIndex.of(key, runs), intervals
+
+
+def _index_midpoints(reader: Reader, headers: _HeaderPass) -> tuple[GatherIndex, Binned]:
+    binned, places = bin_traces(reader, headers())
+    runs = run_lengths(places)
+    stray = runs[:, 0] < 0
+    runs[:, 0] = binned.binning.numbers[runs[:, 0]]
+    return GatherIndex.of(MIDPOINT, runs, stray), binned
+
+
+def _with_intervals(reader: Reader, intervals: Array, warnings: list[str]) -> Reader:
+    """A reader that knows whether the gathers differ in their sample intervals."""
     if len(intervals := np.unique(intervals)) > 1 and not reader.reading.dt_ms:
         reader = replace(reader, own_intervals=True)
         warnings.append(
             f"The sample interval changes, from {intervals[0]:g} to {intervals[-1]:g} µs. "
             "Each gather is filtered at its own. To change that: --dt-ms."
         )
-    return index, reader
+    return reader
 
 
 def _stack_warnings(usable: Columns, reader: Reader) -> Iterator[str]:
