@@ -26,6 +26,7 @@ _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "\u00a0": " ", "\u202f": " 
 _REMEDIES = {
     "picks": "Another program's .corr cannot be read: save its picks as two columns of text.",
     "geometry": "Save the sheet as CSV or as text.",
+    "velocity": "Save the sheet as CSV or as text.",
 }
 
 
@@ -77,9 +78,10 @@ def _decoded(raw: bytes) -> str | None:
 
 
 def dumps(kind: str, version: int, content: Mapping[str, Any]) -> str:
-    """A document as JSON, with each pair of numbers on one line."""
+    """A document as JSON, with each pair or triple of numbers on one line."""
     text = json.dumps({"format": f"pieslice {kind}", "version": version, **content}, indent=2)
-    return re.sub(r"\[\n\s+([-+.\de]+),\n\s+([-+.\de]+)\n\s+\]", r"[\1, \2]", text) + "\n"
+    few = r"\[((?:\n\s+[-+.\de]+,?){2,3})\n\s+\]"
+    return re.sub(few, lambda found: f"[{' '.join(found[1].split())}]", text) + "\n"
 
 
 def loads(text: str, path: Path, kind: str, newest: int) -> dict[str, Any]:

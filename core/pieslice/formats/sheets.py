@@ -41,6 +41,7 @@ _LINE = re.compile(r"[^\n]+")
 _UNIT = re.compile(r"[(\[]([^(\[]*)[)\]]$|[_ /](m|ft|km|cm|mm|deg|degrees|s|sec|ms|us|ns|hz)$")
 _UNIT_CELL = re.compile(r"[(\[]?([a-zµμ°/%]{0,12}|no\.|#|-)[)\]]?", re.IGNORECASE)
 _THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
+_GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([,. '][0-9]{3})+([.,][0-9]+)?")
 _NOT_FINITE = re.compile(r"[-+]?(nan|inf|infinity)", re.IGNORECASE)
 _SPREADSHEET_ERROR = re.compile(r"#([A-Z/0]{3,12}[!?]|N/A|NV)")
 _FORTRAN_EXPONENT = str.maketrans("dD", "ee")
@@ -78,15 +79,33 @@ class Sheet:
             elif cells not in above and not _is_remark(cells):
                 yield line, cells
 
+    def _indented_rows(self) -> Iterator[Row]:
+        """`rows` of columns lined up by spaces, where the first cell may be left blank."""
+        texts, first_ends = self.text.split("\n"), math.inf
+        for line, cells in self.rows():
+            text = texts[line - 1].expandtabs()
+            indent = len(text) - len(text.lstrip())
+            if len(cells) == self.width - 1 and indent >= first_ends:
+                yield line, ["", *cells]
+            else:
+                first_ends = indent + len(cells[0])
+                yield line, cells
+
     def numbers(
-        self, names: Mapping[int, str], most_rows: int, remedy: str, *, finite: bool = True
-    ) -> tuple[Array, Array]:
-        """Each row's line number, and rows × the columns that `names` has, by their places."""
+        self, names: Mapping[int, str], most_rows: int, remedy: str, *, finite: bool = True,
+        optional: int | None = None,
+    ) -> tuple[Array, Array]:  # fmt: skip
+        """Each row's line number, and rows × the columns that `names` has, by their places.
+
+        The column at the place `optional` may have empty cells, which come as NaN.
+        """
         lines, values = array("q"), array("d")
         marks, count = _DecimalMarks(self.delimiter), self.text.count("\n")
         if count > _LINES_FOR_A_ROW * most_rows:
             limits.require(count, most_rows, "rows", remedy)
-        for line, cells in self.rows():
+        may_be_blank = -1 if optional is None else list(names).index(optional)
+        aligned = optional == 0 and self.delimiter == " "
+        for line, cells in self._indented_rows() if aligned else self.rows():
             if len(lines) == most_rows:
                 raise PiesliceError(f"The rows go past the limit of {most_rows:,}. {remedy}")
             if any(cells[self.width :]) or (self.delimiter == " " and len(cells) < self.width):
@@ -96,12 +115,16 @@ class Sheet:
                 )
             cells += [""] * (self.width - len(cells))
             row = [cells[place] for place in names]
+            if blank := may_be_blank >= 0 and not row[may_be_blank]:
+                row[may_be_blank] = "0"
             parsed = marks.parse(line, row)
             if parsed is None or (finite and not math.isfinite(sum(parsed))):
                 parsed = [
                     _number(cell, f"Row {line}: {name}", finite)
                     for name, cell in zip(names.values(), row, strict=True)
                 ]
+            if blank:
+                parsed[may_be_blank] = math.nan
             lines.append(line)
             values.extend(parsed)
         if not lines:
@@ -147,7 +170,8 @@ def _number(cell: str, what: str, finite: bool) -> float:
         if math.isfinite(value) or not finite:
             return value
     found = f"is {cell!r:.30}, which is not a number" if cell else "is empty"
-    raise PiesliceError(f"{what} {found}. Mend it, or remove the row.")
+    remedy = "Use no mark for thousands" if _GROUPED.fullmatch(cell) else "Mend it"
+    raise PiesliceError(f"{what} {found}. {remedy}, or remove the row.")
 
 
 class _DecimalMarks:

@@ -16,15 +16,14 @@ from typing import Any
 
 import numpy as np
 
-from pieslice.filters.moveout.table import Row, read_rows
+from pieslice.filters.moveout.table import FASTEST, SLOWEST, Row, read_rows
 from pieslice.formats import documents
 from pieslice.geometry.midpoints import Bins
 from pieslice.model.arrays import Array
 from pieslice.model.errors import SettingError
 from pieslice.model.pictures import Outline
 
-SLOWEST, FASTEST = 10.0, 1e9
-"""m/s. A slower velocity is one in km/s. The fastest leaves room for radar."""
+__all__ = ["FASTEST", "SLOWEST", "Velocities"]
 
 
 @dataclass(frozen=True)
