@@ -105,8 +105,11 @@ def test_a_recipe_of_version_2_opens():
 
 def test_a_recipe_of_version_3_opens():
     cones = [Cone(fastest_noise=700, noise_top=30, gather=2), Cone(fastest_noise=900, gather=40)]
+    speeds = [(100, 0.5, 1800), (100, 1.5, 2600), (400, 0.6, 1950)]
     assert load_recipe(SAMPLES / "recipe-v3.json") == Recipe(
-        [GroundRoll(strength=1.5, cones=cones)]
+        [GroundRoll(strength=1.5, cones=cones), FK(nmo=[(0.5, 1500), (2, 2400)], nmo_percent=97)],
+        Reading(statics="add", bin=12.5),
+        speeds,
     )
 
 
