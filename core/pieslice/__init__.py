@@ -14,6 +14,7 @@ from pieslice.api import (
     load_picks,
     save_picks,
     spectra,
+    stack,
     suggest,
     velocity_image,
 )
@@ -40,5 +41,5 @@ __all__ = [
     "GroundRoll", "Median", "PiesliceError", "Polygon", "Reading", "Recipe", "Regional", "Result",
     "SeismicFile", "SettingError", "Smooth", "Spectra", "VelocityImage", "__version__",
     "apply", "export", "load_picks", "load_recipe", "save_picks", "save_recipe",
-    "spectra", "suggest", "velocity_image",
+    "spectra", "stack", "suggest", "velocity_image",
 ]  # fmt: skip

@@ -9,6 +9,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pieslice.batch import stacking
 from pieslice.batch.export import Destination
 from pieslice.batch.export import export as export_survey
 from pieslice.filters import chain
@@ -18,10 +19,11 @@ from pieslice.filters.fk.filter import FK
 from pieslice.filters.fk.spectra import Spectra, fk_spectra, whole_transform
 from pieslice.filters.fk.suggest import propose
 from pieslice.filters.fk.velocity import VelocityImage
+from pieslice.filters.moveout.flattening import Nmo
 from pieslice.filters.recipe import Recipe, as_filters
 from pieslice.formats.opening import Paths
 from pieslice.geometry.reading import Reading
-from pieslice.geometry.survey import source_for, survey_of
+from pieslice.geometry.survey import Survey, source_for, survey_of
 from pieslice.model.arrays import box_of
 from pieslice.model.axes import delay_of
 from pieslice.model.block import Block
@@ -243,8 +245,7 @@ def export(
     gather: the share that was removed, what the filters found, and their warnings. With `times`,
     only the samples from the first up to the second are written; both are in seconds.
     """
-    if not isinstance(recipe, Recipe):
-        recipe = Recipe(as_filters(recipe))
+    recipe = _as_recipe(recipe)
     to = Destination(
         output=Path(target),
         difference=None if difference is None else Path(difference),
@@ -253,8 +254,53 @@ def export(
         overwrite=overwrite,
         scheduler=scheduler,
     )
+    survey, work = _opened(source, recipe, threads, progress)
+    return tuple(export_survey(survey, recipe.filters, to, work).warnings)
+
+
+def stack(
+    recipe: Recipe | Filter | Sequence[Filter],
+    source: Paths,
+    target: str | PathLike[str],
+    *,
+    nmo: Nmo = None,
+    agc: float | None = None,
+    difference: str | PathLike[str] | None = None,
+    report: str | PathLike[str] | None = None,
+    overwrite: bool = False,
+    threads: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> tuple[str, ...]:
+    """Filter a file's gathers, write their common-midpoint stack, and return the warnings.
+
+    `recipe` may be `[]`, for no filter. `nmo` is one speed in m/s, a table's file, or rows of
+    ([cdp,] seconds, m/s); by default the recipe's `velocities`. `agc` is the window, in seconds, of
+    a gain control on each trace before it is added. `difference` gets the stack of what the
+    filters removed. The rest is as for `export`.
+    """
+    recipe = _as_recipe(recipe)
+    velocities = stacking.velocities_for(recipe, nmo)
+    to = Destination(
+        output=Path(target),
+        difference=None if difference is None else Path(difference),
+        report=None if report is None else Path(report),
+        overwrite=overwrite,
+        scheduler=scheduler,
+    )
+    survey, work = _opened(source, recipe, threads, progress)
+    return tuple(stacking.stack(survey, recipe.filters, velocities, to, work, agc).warnings)
+
+
+def _as_recipe(given: Recipe | Filter | Sequence[Filter]) -> Recipe:
+    return given if isinstance(given, Recipe) else Recipe(as_filters(given))
+
+
+def _opened(
+    source: Paths, recipe: Recipe, threads: int | None, progress: Callable[[float], None] | None
+) -> tuple[Survey, Work]:
     work = Work(thread_count(threads))
     survey = survey_of(source_for(source, recipe.reading), recipe.reading, work)
     if progress:
         work.progress = lambda done, total: progress(done / total)
-    return tuple(export_survey(survey, recipe.filters, to, work).warnings)
+    return survey, work

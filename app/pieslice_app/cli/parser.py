@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from pieslice import Reading, SettingError, __version__
+from pieslice.batch.stacking import Stacking
 from pieslice.filters.base import about
 from pieslice.filters.registry import FILTERS, STEERING, view_of
 from pieslice_app.cli import describe, process
@@ -59,11 +60,28 @@ def _add_reading(parser: argparse.ArgumentParser, name: str, count: str = "+") -
     add_flags(parser.add_argument_group("reading"), Reading)
 
 
-def _add_writing(parser: argparse.ArgumentParser, *, traces: bool = True) -> None:
-    _add_reading(parser, "IN")
-    parser.add_argument(
-        "output", metavar="OUT", type=Path, help="ends in .sgy, .segy, .su, .npy or .h5"
+def _add_recipe(group: Any) -> None:
+    group.add_argument(
+        "--recipe", metavar="FILE", type=Path, help="Read and filter the gathers as it says, first."
     )
+
+
+def _add_running(group: Any, *, cluster: bool = True) -> None:
+    group.add_argument("--threads", metavar="N", type=int, help="(default: one for each processor)")
+    if cluster:
+        group.add_argument(
+            "--scheduler", metavar="ADDRESS",
+            help="Run on a Dask cluster, or start a local one: local.",
+        )  # fmt: skip
+    group.add_argument("--overwrite", action="store_true", help="Replace existing outputs.")
+
+
+def _add_writing(
+    parser: argparse.ArgumentParser, *, traces: bool = True, stacked: bool = False
+) -> None:
+    _add_reading(parser, "IN")
+    endings = ".sgy, .segy, .su or .npy" if stacked else ".sgy, .segy, .su, .npy or .h5"
+    parser.add_argument("output", metavar="OUT", type=Path, help=f"ends in {endings}")
     group = parser.add_argument_group("writing")
     if traces:
         group.add_argument(
@@ -73,6 +91,7 @@ def _add_writing(parser: argparse.ArgumentParser, *, traces: bool = True) -> Non
             "--report", metavar="FILE.csv", type=Path,
             help="Also write a row for each gather: what was removed, found and noted.",
         )  # fmt: skip
+    if traces and not stacked:
         group.add_argument(
             "--gathers", metavar="FIRST-LAST", type=_gather_range,
             help="Write only these gathers, counted from 1 in file order.",
@@ -81,11 +100,7 @@ def _add_writing(parser: argparse.ArgumentParser, *, traces: bool = True) -> Non
             "--times", metavar="FROM-TO", type=_time_range,
             help="Write only the samples from FROM up to TO, in seconds as the window shows them.",
         )  # fmt: skip
-    group.add_argument("--threads", metavar="N", type=int, help="(default: one for each processor)")
-    group.add_argument(
-        "--scheduler", metavar="ADDRESS", help="Run on a Dask cluster, or start a local one: local."
-    )
-    group.add_argument("--overwrite", action="store_true", help="Replace existing outputs.")
+    _add_running(group)
     parser.set_defaults(difference=None, report=None, gathers=None, times=None)
 
 
@@ -148,6 +163,17 @@ def command_parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.Argum
         "recipe", metavar="RECIPE", type=Path, help="saved from the window, or by an export"
     )
     _add_writing(parser)
+
+    parser = command("stack", "stack gathers into a section, after any filters", process.stack)
+    group = parser.add_argument_group("stack")
+    group.add_argument(
+        "--nmo", metavar="TABLE|V",
+        help="The stacking velocities: one speed in m/s, or a table with time_s or time_ms, "
+        "velocity, and any cdp. (default: the recipe's)",
+    )  # fmt: skip
+    _add_recipe(group)
+    add_flags(group, Stacking)
+    _add_writing(parser, stacked=True)
     return top, dict(commands.choices)
 
 

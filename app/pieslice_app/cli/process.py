@@ -8,8 +8,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from pieslice import Filter, PiesliceError, Reading, SettingError, load_recipe
-from pieslice.batch.export import Destination, export
+from pieslice import Filter, PiesliceError, Reading, Recipe, SettingError, load_recipe
+from pieslice.batch import stacking
+from pieslice.batch.export import Destination, Exported, export
 from pieslice.examples import EXAMPLES, VELOCITIES
 from pieslice.examples import example as example_source
 from pieslice.filters.base import about
@@ -18,7 +19,7 @@ from pieslice.filters.registry import STEERING, view_of
 from pieslice.filters.zones.shapes import FAN_LIMITS
 from pieslice.formats.atomic import write_text
 from pieslice.formats.extra import import_leanly
-from pieslice.geometry.survey import source_for, survey_of
+from pieslice.geometry.survey import Survey, source_for, survey_of
 from pieslice.model.errors import writing
 from pieslice.model.settings import applies, specs, values_of
 from pieslice.model.work import Work, thread_count
@@ -89,6 +90,23 @@ def run(arguments: Namespace) -> None:
     _export(arguments, recipe.filters, reading_of(arguments, recipe.reading))
 
 
+def stack(arguments: Namespace) -> None:
+    """`pieslice stack`."""
+    recipe, to = _recipe(arguments), _destination(arguments)
+    velocities = stacking.velocities_for(recipe, arguments.nmo)
+    agc = stacking.Stacking(**given(arguments, stacking.Stacking)).agc
+    survey, work = _survey(arguments, recipe.reading)
+    with _progress(work, "Stacking"):
+        exported = stacking.stack(survey, recipe.filters, velocities, to, work, agc)
+    _tell(exported)
+
+
+def _recipe(arguments: Namespace) -> Recipe:
+    """That of --recipe, or an empty one, with the flags over its reading."""
+    recipe = load_recipe(arguments.recipe) if arguments.recipe else Recipe()
+    return replace(recipe, reading=reading_of(arguments, recipe.reading))
+
+
 def example(arguments: Namespace) -> None:
     """`pieslice example`."""
     with writing(arguments.folder):
@@ -116,7 +134,15 @@ def _export(
     also_read: tuple[Path, ...] = (),
     steering: Filter | None = None,
 ) -> None:
-    to = Destination(
+    to = replace(_destination(arguments), also_read=also_read, with_recipe=steering is None)
+    survey, work = _survey(arguments, reading)
+    with _progress(work, "Writing"):
+        exported = export(survey, filters, to, work, steering)
+    _tell(exported)
+
+
+def _destination(arguments: Namespace) -> Destination:
+    return Destination(
         output=arguments.output,
         difference=arguments.difference,
         report=arguments.report,
@@ -124,15 +150,17 @@ def _export(
         times=arguments.times,
         overwrite=arguments.overwrite,
         scheduler=arguments.scheduler,
-        also_read=also_read,
-        with_recipe=steering is None,
     )
+
+
+def _survey(arguments: Namespace, reading: Reading) -> tuple[Survey, Work]:
     work = Work(thread_count(arguments.threads))
     import_leanly()
     with _progress(work, "Indexing"):
-        survey = survey_of(source_for(arguments.inputs, reading), reading, work)
-    with _progress(work, "Writing"):
-        exported = export(survey, filters, to, work, steering)
+        return survey_of(source_for(arguments.inputs, reading), reading, work), work
+
+
+def _tell(exported: Exported) -> None:
     warn(exported.warnings)
     for finding in exported.findings:
         print(finding)

@@ -1,4 +1,4 @@
-"""Run an export's tasks on Dask distributed. Samples go through the shared file system only."""
+"""Run an export's tasks on Dask distributed. Traces go through the shared file system only."""
 
 import logging
 import pickle
@@ -25,8 +25,14 @@ _AHEAD = 256
 _POLL_SECONDS = 0.5
 
 
-def on_cluster(job: Job, tasks: Sequence[Task], address: str, work: Work) -> Iterator[Outcome]:
-    """Yield the outcomes in order. `address` "local" starts a cluster on loopback."""
+def on_cluster(
+    job: Job, tasks: Sequence[Task], address: str, work: Work, waiting: int | None = None
+) -> Iterator[Outcome]:
+    """Yield the outcomes in order. `address` "local" starts a cluster on loopback.
+
+    Tasks run ahead of the one that is awaited, but by no more than `waiting`.
+    """
+    ahead = min(waiting or _AHEAD, _AHEAD)
     with _client(address, work.threads) as client:
         _await_workers(client, work)
         # A task of its own, so that it is sent once, and made again if its worker is lost.
@@ -36,7 +42,7 @@ def on_cluster(job: Job, tasks: Sequence[Task], address: str, work: Work) -> Ite
         pending: deque[Any] = deque()
         submitted = 0
         for done in range(1, len(tasks) + 1):
-            while submitted < len(tasks) and len(pending) < _AHEAD:
+            while submitted < len(tasks) and len(pending) < ahead:
                 task = pickle.dumps(tasks[submitted])
                 pending.append(client.submit(guarded, shared, task, pure=False))
                 submitted += 1

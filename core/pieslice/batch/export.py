@@ -17,7 +17,7 @@ from pieslice.formats.atomic import check_targets, replacing
 from pieslice.formats.dasdae import DasdaeSink
 from pieslice.formats.fibre import FibreRecord
 from pieslice.formats.headers import Dialect
-from pieslice.formats.losses import time_losses
+from pieslice.formats.losses import SU_IN_FEET, time_losses
 from pieslice.formats.read_back import read_back
 from pieslice.formats.sinks import Sink, format_of, in_feet, sink_for
 from pieslice.formats.source import RecordLayout
@@ -117,16 +117,7 @@ def export(
         raise SettingError("A steering cube must have all the times of its data.")
     count = _trace_count(survey, to.gathers)
     times, clipped = samples_of(survey, to.gathers, to.times)
-    targets = [*to.named, to.recipe] if to.with_recipe else to.named
-    inputs = [
-        *survey.source.inputs,
-        *to.also_read,
-        *([table.path] if (table := table_of(reader.reading)) and table.path else []),
-        *(Path(name) for s in filters for name in s._files()),
-    ]
-    check_targets(targets, inputs)
-    if not to.overwrite and (existing := [path for path in to.in_the_way() if path in targets]):
-        raise PiesliceError(f"{existing[0]} exists. Choose another name, or use --overwrite.")
+    targets = free_targets(survey, filters, to)
     if dips:
         sinks = [steering_sink(to.output, survey.source, reader.dt, reader.metres)]
     else:
@@ -144,26 +135,16 @@ def export(
             dips,
             weighs=bool(to.report),
         )
-        with closing(_outcomes(survey, job, tasks, to.scheduler, work)) as outcomes:
-            done = list(outcomes)
-        for sink in begun:
-            sink.finish()
-            read_back(sink)
+        abreast = 1
+        if survey.kind == "gathers" and len(tasks) > 1 and not to.scheduler:
+            abreast = long_gathers.abreast(survey, job.filters, work.threads)
+        with closing(outcomes(job, tasks, to.scheduler, abreast, work)) as each:
+            done = list(each)
         accounts = (account for outcome in done for account in outcome.accounts)
         gathers = by_gather(survey.index, to.gathers, accounts) if survey.kind == "gathers" else {}
-        if to.report:
-            with writing(to.report):
-                rows = report_bytes(gathers, filters, reader.reading.bad_values)
-                drafts[targets.index(to.report)].write_bytes(rows)
-        if to.with_recipe:
-            notes = {"input": survey.source.name, "output": to.output.name, "pieslice": __version__}
-            with writing(to.recipe):
-                drafts[-1].write_bytes(
-                    recipe_text(Recipe(filters, reader.reading), **notes).encode()
-                )
+        finish(survey, job, Recipe(filters, reader.reading), gathers, to, drafts)
         work.check()
-    warnings = _told(survey, job, done, gathers)
-    warnings += clipped + _losses(survey, format_of(to.output), to.gathers, times)
+    warnings = clipped + _losses(survey, format_of(to.output), to.gathers, times)
     warnings += dict.fromkeys(
         loss for sink in sinks for loss in time_losses(sink, survey.source, reader.dt)
     )
@@ -172,11 +153,60 @@ def export(
             "The cube is past the memory budget, so its spectrum was filtered in overlapping "
             "blocks. That differs slightly from filtering it whole (--memory)."
         )
-    warnings, unfiltered = [*survey.warnings, *warnings], _unfiltered(job, done, gathers)
-    if unfiltered:
-        first = _unfiltered_warning(unfiltered, len(survey.index) > 1, warnings)
+    return summary(survey, job, done, gathers, warnings)
+
+
+def free_targets(survey: Survey, filters: Sequence[Filter], to: Destination) -> list[Path]:
+    """Every file to write, once it is sure that none is an input, or is to be kept."""
+    targets = [*to.named, to.recipe] if to.with_recipe else to.named
+    check_targets(targets, [*files_read(survey, filters), *to.also_read])
+    if not to.overwrite and (existing := [path for path in to.in_the_way() if path in targets]):
+        raise exists(existing[0])
+    return targets
+
+
+def files_read(survey: Survey, filters: Sequence[Filter]) -> list[Path]:
+    """The data, its geometry table, and the files that the filters name."""
+    return [
+        *survey.source.inputs,
+        *([table.path] if (table := table_of(survey.reader.reading)) and table.path else []),
+        *(Path(name) for step in filters for name in step._files()),
+    ]
+
+
+def exists(path: Path) -> PiesliceError:
+    """The refusal to replace a file."""
+    return PiesliceError(f"{path} exists. Choose another name, or use --overwrite.")
+
+
+def finish(
+    survey: Survey, job: Job, recipe: Recipe, gathers: Mapping[int, Account], to: Destination,
+    drafts: Sequence[Path], **notes: object,
+) -> None:  # fmt: skip
+    """End and check the seismic files, and write the report and the recipe into their `drafts`."""
+    for sink in filter(None, (job.output, job.difference)):
+        sink.finish()
+        read_back(sink)
+    if to.report:
+        with writing(to.report):
+            rows = report_bytes(gathers, recipe.filters, job.reader.reading.bad_values)
+            drafts[len(to.data)].write_bytes(rows)
+    if to.with_recipe:
+        names = {"input": survey.source.name, "output": to.output.name, "pieslice": __version__}
+        with writing(to.recipe):
+            drafts[-1].write_bytes(recipe_text(recipe, **names, **notes).encode())
+
+
+def summary(
+    survey: Survey, job: Job, done: Sequence[Outcome], gathers: Mapping[int, Account],
+    more: Sequence[str], fate: str = "written",
+) -> Exported:  # fmt: skip
+    """What the survey and the tasks have to tell, and `more`. The gathers met this `fate`."""
+    warnings = [*survey.warnings, *_told(survey, job, done, gathers), *more]
+    if unfiltered := _unfiltered(job, done, gathers):
+        first = _unfiltered_warning(unfiltered, len(survey.index) > 1, warnings, fate)
         warnings = [first, *(warning for warning in warnings if warning != first)]
-    return Exported(warnings, findings(gathers, filters), unfiltered)
+    return Exported(warnings, findings(gathers, job.filters), unfiltered)
 
 
 def _unfiltered(job: Job, done: Sequence[Outcome], gathers: Mapping[int, Account]) -> list[int]:
@@ -186,7 +216,9 @@ def _unfiltered(job: Job, done: Sequence[Outcome], gathers: Mapping[int, Account
     return [place - 1 for place, account in gathers.items() if account.number in same]
 
 
-def _unfiltered_warning(places: Sequence[int], several: bool, told: Sequence[str]) -> str:
+def _unfiltered_warning(
+    places: Sequence[int], several: bool, told: Sequence[str], fate: str
+) -> str:
     """One that is `told` already, if it says as much of just these gathers; or else a new one."""
     where = f" ({named(place + 1 for place in places)})" if several else ""
     own = (w for w in told if w.endswith(where) and ("unfiltered" in w or "unchanged" in w))
@@ -195,7 +227,7 @@ def _unfiltered_warning(places: Sequence[int], several: bool, told: Sequence[str
     if not several and chain.NOTHING_FILTERED in told:
         return chain.NOTHING_FILTERED
     count = "One gather was" if len(places) == 1 else f"{len(places)} gathers were"
-    return f"{count} written unfiltered: the filters changed nothing there.{where}"
+    return f"{count} {fate} unfiltered: the filters changed nothing there.{where}"
 
 
 def _sink(
@@ -224,7 +256,7 @@ def _losses(survey: Survey, kind: str, gathers: Sequence[int] | None, times: sli
     """What was read, and cannot be said in the output's format."""
     source, losses = survey.source, []
     if kind == "SU" and in_feet(source, survey.reader.metres):
-        losses.append("SU cannot say that its headers are in feet: read it with --unit feet.")
+        losses.append(SU_IN_FEET)
     if kind == "DASDAE" and survey.kind == "gathers":
         for place in gathers or [0]:
             columns = survey.reader.columns(survey.index.traces(place))
@@ -253,17 +285,19 @@ def _trace_count(survey: Survey, gathers: Sequence[int] | None) -> int:
     return int(survey.index.sizes[list(gathers)].sum())
 
 
-def _outcomes(
-    survey: Survey, job: Job, tasks: list[Task], scheduler: str | None, work: Work
-) -> Generator[Outcome, None, None]:
+def outcomes(
+    job: Job, tasks: Sequence[Task], scheduler: str | None, abreast: int, work: Work,
+    waiting: int | None = None,
+) -> Generator[Outcome, None, None]:  # fmt: skip
+    """Those of the tasks, in order: from a cluster, or from so many threads `abreast`.
+
+    A cluster keeps no more than so many `waiting`, if they are large.
+    """
     if scheduler:
         from pieslice.batch.cluster import on_cluster
 
-        yield from on_cluster(job, tasks, scheduler, work)
+        yield from on_cluster(job, tasks, scheduler, work, waiting)
         return
-    abreast = 1
-    if survey.kind == "gathers" and len(tasks) > 1:
-        abreast = long_gathers.abreast(survey, job.filters, work.threads)
     if abreast == 1:  # One at a time, to keep the budget, with the threads inside each.
         for number, task in enumerate(tasks):
             work.check()

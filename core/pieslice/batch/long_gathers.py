@@ -61,14 +61,20 @@ def is_long(reader: Reader, traces: int) -> bool:
 def abreast(survey: Survey, filters: Sequence[Filter], threads: int) -> int:
     """How many of a survey's gathers can be filtered side by side."""
     reader, index = survey.reader, survey.index
-    n = int(index.sizes.argmax())
-    if fits(reader, filters, threads * int(index.sizes[n])):
+    largest = int(index.sizes.max())
+    if fits(reader, filters, threads * largest):
         return threads
-    placed = None
+    needs = planner.needs_of(filters, reader.dt, None)
+    room = budget(reader, needs, largest_placement(survey)).cells
+    return max(1, min(threads, room // (largest * reader.source.length)))
+
+
+def largest_placement(survey: Survey) -> Placement | None:
+    """That of the gather with the most traces, if they can be placed."""
+    index, n = survey.index, int(survey.index.sizes.argmax())
     with suppress(PiesliceError):  # It may be no gather that is asked for.
-        placed = geometry_of(reader, index.traces(n), int(index.numbers[n]))[0]._placement
-    room = budget(reader, planner.needs_of(filters, reader.dt, None), placed).cells
-    return max(1, min(threads, room // (int(index.sizes[n]) * reader.source.length)))
+        return geometry_of(survey.reader, index.traces(n), int(index.numbers[n]))[0]._placement
+    return None
 
 
 def geometry_of(reader: Reader, traces: Array, number: int) -> tuple[Gather, Array]:

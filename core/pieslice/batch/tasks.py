@@ -1,6 +1,6 @@
 """The units of an export. Each reads its own traces and writes its own records."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Protocol
 
@@ -10,6 +10,7 @@ from pieslice.batch import blocks, long_gathers
 from pieslice.batch.report import Account
 from pieslice.filters import chain
 from pieslice.filters.base import Filter
+from pieslice.filters.moveout.stack import PartialStack
 from pieslice.filters.removal import Removal, removal, removal_from
 from pieslice.formats.columns import Columns
 from pieslice.formats.sinks import Sink
@@ -18,11 +19,11 @@ from pieslice.geometry.reader import Reader
 from pieslice.geometry.survey import Survey
 from pieslice.model.arrays import Array, as_slice, box_of
 from pieslice.model.block import Block
-from pieslice.model.data import Cube
+from pieslice.model.data import Cube, Gather
 from pieslice.model.work import Work
 from pieslice.stored.steering import write_dips
 
-_TASK_BYTES = 2 * 2**20
+TASK_BYTES = 2 * 2**20
 """Small gathers are batched to this size, so that a task outweighs the cost of handing it out."""
 
 
@@ -85,6 +86,8 @@ class Outcome:
     """The numbers of its gathers that have live traces."""
     filtered: set[int] = field(default_factory=set)
     """Of those, the ones that a filter changed."""
+    parts: list[PartialStack] = field(default_factory=list)
+    """What its gathers add to a stack."""
 
     def weigh(self, number: int, before: Array, after: Array, live: Array) -> None:
         """Note what the filters did to some traces of a gather."""
@@ -108,38 +111,44 @@ class Task(Protocol):
         """Read, filter and write."""
 
 
+def filtered_gather(
+    job: Job, number: int, traces: Runs, outcome: Outcome, work: Work
+) -> tuple[Gather, Gather, Gather, Columns]:
+    """A whole gather as read, as mended and as filtered, and its columns. `outcome` is told."""
+    alone = Work(work.threads, work.stop)
+    raw, columns = job.reader.gather(traces.traces(), number)
+    mended = chain.mended(raw, job.reader.reading.bad_values)
+    filtered = chain.through(job.filters, mended, alone)
+    before, after = (one._with(one.samples[:, job.times]) for one in (mended, filtered))
+    if chain.active(job.filters):
+        outcome.weigh(number, before.samples, after.samples, before.live)
+    outcome.accounts.append(
+        Account(
+            number,
+            [*raw._placement.warnings, *alone.warnings],
+            alone.found,
+            removal_from(before, after) if job.weighs else Removal(),
+            0 if mended is raw else chain.count_bad(raw.samples[:, job.times], raw.live),
+        )
+    )
+    return raw, mended, filtered, columns
+
+
 @dataclass(frozen=True, eq=False)
 class _Gathers:
     members: list[tuple[int, Runs, Runs]]
     """Each gather's number, its traces, and their places in the output."""
 
     def do(self, job: Job, work: Work) -> Outcome:
-        outcome, policy = Outcome(), job.reader.reading.bad_values
+        outcome = Outcome()
         for number, traces, places in self.members:
             if cuts := _cut(job.reader, job.filters, number, traces, places, job.times, work):
                 for task in cuts:
                     outcome.add(task.do(job, work))
                 continue
-            alone = Work(work.threads, work.stop)
-            raw, columns = job.reader.gather(traces.traces(), number)
-            before = chain.mended(raw, policy)
-            sound = before is raw
-            after = chain.through(job.filters, before, alone)
+            raw, before, after, columns = filtered_gather(job, number, traces, outcome, work)
             outcome.changed |= job.write(
                 places.traces(), columns, raw.samples, before.samples, after.samples
-            )
-            raw, before, after = (
-                one._with(one.samples[:, job.times]) for one in (raw, before, after)
-            )
-            outcome.weigh(number, before.samples, after.samples, before.live)
-            outcome.accounts.append(
-                Account(
-                    number,
-                    [*raw._placement.warnings, *alone.warnings],
-                    alone.found,
-                    removal_from(before, after) if job.weighs else Removal(),
-                    0 if sound else chain.count_bad(raw.samples, raw.live),
-                )
             )
         return outcome
 
@@ -252,7 +261,7 @@ def tasks_of(
     work: Work,
 ) -> list[Task]:
     """The tasks that write every trace, or those of some `gathers`, in file order."""
-    per_task = max(1, _TASK_BYTES // survey.source.trace_bytes)
+    per_task = max(1, TASK_BYTES // survey.source.trace_bytes)
     plain = not (chain.active(filters) or (survey.source.continuous and survey.kind == "gathers"))
     if gathers is None and plain:
         every = Runs(np.array([0]), np.array([survey.source.count]))
@@ -275,14 +284,24 @@ def tasks_of(
             survey.reader, filters, int(index.numbers[n]), runs, places[n], times, work
         ):
             return [*cuts, *strays]
-    batches, filled = [_Gathers([])], 0
-    for n, runs in chosen.items():
-        if filled >= per_task:
-            batches.append(_Gathers([]))
-            filled = 0
-        batches[-1].members.append((int(index.numbers[n]), runs, places[n]))
-        filled += index.sizes[n]
+    batches = (
+        _Gathers([(int(index.numbers[n]), chosen[n], places[n]) for n in batch])
+        for batch in batched(chosen, index.sizes, per_task)
+    )
     return [*batches, *strays]
+
+
+def batched(gathers: Iterable[int], sizes: Array, traces: int) -> Iterator[list[int]]:
+    """Gathers of these `sizes`, in order, in batches that just reach so many `traces`."""
+    batch, filled = [], 0
+    for n in gathers:
+        batch.append(n)
+        filled += sizes[n]
+        if filled >= traces:
+            yield batch
+            batch, filled = [], 0
+    if batch:
+        yield batch
 
 
 def _packed(chosen: dict[int, Runs]) -> dict[int, Runs]:

@@ -1,11 +1,12 @@
 """Normal moveout (NMO): a reflection of vertical time τ is recorded at t² = τ² + x² / v(τ)²."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache, cached_property
 
 import numpy as np
 
-from pieslice.model.arrays import Array, cosine_ramp
+from pieslice.model.arrays import Array, cosine_ramp, read_only
 
 MOST_STRETCH = 1.7
 """dτ/dt. Where the hyperbolas would stretch a wavelet more, they are not followed."""
@@ -14,8 +15,8 @@ STACKED_STRETCH = 1.3
 _TAPER = 1.5, 0.99 * MOST_STRETCH
 """The stretches between which a filter fades out. What it removes is unstretched again, so it may
 go further than a stack; but it ends short of `MOST_STRETCH` by more than rounding."""
-_TAPS, _FRACTIONS, _KAISER = 8, 256, 5
-"""The interpolator: a windowed sinc that is true to 1 % up to 0.6 of Nyquist."""
+_KAISER = 5
+"""The interpolator is a sinc under this window, which is true to 1 % up to 0.6 of Nyquist."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,16 +34,14 @@ class Moveout:
 
         It may have a row for each trace. Each trace has its events so many seconds `early`.
         """
-        samples = np.arange(slowness.shape[-1], dtype=np.float32)
-        t = np.maximum(t0 + dt * samples, 0)
-        across = distance.astype(np.float32)[:, None] * slowness.astype(np.float32)
-        shift = (np.sqrt(t * t + across * across) - t) / np.float32(dt)
-        if early is not None:
-            shift -= (early / dt).astype(np.float32)[:, None]
-        least_rate = np.float32(1 / MOST_STRETCH)
-        slack = shift + (1 - least_rate) * samples
-        held = np.minimum.accumulate(slack[:, ::-1], axis=1)[:, ::-1]
-        return Moveout(held + least_rate * samples)
+        from pieslice.filters.moveout import kernels
+
+        t = np.maximum(t0 / dt + np.arange(slowness.shape[-1]), 0)
+        lead = np.zeros(len(distance)) if early is None else early / dt
+        places = np.empty((len(distance), len(t)), np.float32)
+        given = map(_packed, (np.atleast_2d(slowness), distance / dt, t, lead))
+        kernels.hyperbolas(*given, 1 / MOST_STRETCH, places)
+        return Moveout(places)
 
     @cached_property
     def _rates(self) -> Array:
@@ -64,24 +63,44 @@ class Moveout:
 
     def undo(self, traces: Array, rows: slice = slice(None)) -> Array:
         """The inverse of `apply`, for some `rows`."""
-        samples = np.arange(self.places.shape[1])
-        outside = -_TAPS, len(samples) + _TAPS
-        inverse = [np.interp(samples, row, samples, *outside) for row in self.places[rows]]
-        return _at(traces[rows], np.array(inverse))
+        from pieslice.filters.moveout import kernels
+
+        places = _packed(self.places[rows])
+        inverse = np.empty(places.shape, np.float32)
+        kernels.invert(places, inverse)
+        return _at(traces[rows], inverse)
+
+    def stack(self, layers: Iterable[Array], muted: Array, bins: Array, totals: Array) -> None:
+        """Add flattened traces to their `bins`, leaving out what is `muted` or too stretched.
+
+        `totals` holds bins × times of the fold, and then of each layer's sums.
+        """
+        from pieslice.filters.moveout import kernels
+
+        live = self.unstretched()
+        kernels.count_live(self.places, muted, live, bins, totals[0])
+        for traces, sums in zip(layers, totals[1:], strict=True):
+            kernels.add_live(_packed(traces), self.places, _taps(), live, bins, sums)
+
+
+def _packed(values: Array) -> Array:
+    """As the kernels take them. Each other type, even a read-only one, would be compiled anew."""
+    return read_only(np.ascontiguousarray(values, np.float32))
 
 
 def _at(traces: Array, places: Array) -> Array:
     from pieslice.filters.moveout import kernels
 
     output = np.empty(places.shape, np.float32)
-    traces, places = (np.ascontiguousarray(part, np.float32) for part in (traces, places))
-    kernels.interpolate(traces, places, _taps(), output)
+    kernels.interpolate(_packed(traces), _packed(places), _taps(), output)
     return output
 
 
 @cache
 def _taps() -> Array:
     """A sinc under a Kaiser window, for each fraction of a sample."""
-    lags = np.arange(1 - _TAPS // 2, 1 + _TAPS // 2) - np.arange(_FRACTIONS)[:, None] / _FRACTIONS
-    taps = np.sinc(lags) * np.i0(_KAISER * np.sqrt(np.maximum(1 - (2 * lags / _TAPS) ** 2, 0)))
+    from pieslice.filters.moveout.kernels import FRACTIONS, TAPS
+
+    lags = np.arange(1 - TAPS // 2, 1 + TAPS // 2) - np.arange(FRACTIONS)[:, None] / FRACTIONS
+    taps = np.sinc(lags) * np.i0(_KAISER * np.sqrt(np.maximum(1 - (2 * lags / TAPS) ** 2, 0)))
     return (taps / taps.sum(axis=1, keepdims=True)).astype(np.float32)

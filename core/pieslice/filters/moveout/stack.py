@@ -6,17 +6,20 @@ A sample is live if it was recorded, lies in no mute, and escapes the stretch mu
 gather by gather, so one pass over the file in any sort order makes a stack.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from pieslice.filters.agc import Envelope
 from pieslice.filters.moveout.flattening import offsets_for_moveout
 from pieslice.filters.moveout.nmo import Moveout
 from pieslice.filters.moveout.velocities import Velocities
 from pieslice.filters.mutes import muted
 from pieslice.model.arrays import Array, as_slice, row_chunks
 from pieslice.model.data import Gather
+from pieslice.model.errors import PiesliceError
 from pieslice.model.pictures import Axis
 from pieslice.model.work import Work
 
@@ -37,11 +40,13 @@ class PartialStack:
 
 def partial_stack(
     gather: Gather, layers: Sequence[Array], places: Array, cdps: Array, velocities: Velocities,
-    times: Axis, work: Work,
+    times: Axis, work: Work, agc: float | None = None,
 ) -> PartialStack:  # fmt: skip
     """Of some `layers` of a gather, such as its input and output, which share its fold.
 
     Traces go to their `places` among the bins, or nowhere at −1. `cdps` are the bins' numbers.
+    With a window for `agc`, in seconds, every layer is divided by the envelope of `gather` itself,
+    so that layers which add up still do.
     """
     rows = np.flatnonzero(gather.live & (places >= 0))
     rows = rows[np.argsort(places[rows], kind="stable")]
@@ -49,23 +54,25 @@ def partial_stack(
     totals = np.zeros((1 + len(layers), len(bins), times.count), np.float32)
     if not len(rows):
         return PartialStack(bins, traces, totals[0], totals[1:])
+    if not math.isclose(gather.dt, times.step):
+        raise PiesliceError(
+            f"The sample interval is {1000 * gather.dt:g} ms, and the stack's is "
+            f"{1000 * times.step:g} ms. If the headers are wrong, give the true one (--dt-ms)."
+        )
     distance, placed = offsets_for_moveout(gather, work), gather._placement
     early = np.full(len(places), gather.t0) if placed.start is None else placed.start
     early = early - times.start + (0 if placed.statics is None else placed.statics)
-    t, last = times.start + times.step * np.arange(times.count), gather.samples.shape[1] - 1
+    t = times.start + times.step * np.arange(times.count)
     for chunk in row_chunks(len(rows), times.count):
-        own = rows[chunk]
-        slowness = 1 / velocities.at(cdps[places[own]], t)
+        work.check()
+        own = as_slice(rows[chunk])
+        slowness = 1 / velocities.at(cdps[places[own]], t).astype(np.float32)
         moveout = Moveout.of(slowness, distance[own], times.step, times.start, early[own])
-        nearest = np.rint(moveout.places).astype(np.int32)
-        live = moveout.unstretched() & (nearest >= 0) & (nearest <= last)
-        live &= np.take_along_axis(~muted(gather.samples[own]), nearest.clip(0, last), axis=1)
-        firsts = np.flatnonzero(np.diff(into[chunk], prepend=-1))
-        flats = (moveout.apply(layer[own]) * live for layer in layers)
-        for total, flat in zip(totals, (live, *flats), strict=True):
-            if len(firsts) < len(own):
-                flat = np.add.reduceat(flat, firsts, dtype=np.float32)
-            total[as_slice(into[chunk][firsts])] += flat
+        recorded, parts = gather.samples[own], [layer[own] for layer in layers]
+        if agc:
+            envelope = Envelope.of(recorded, agc / gather.dt).values()
+            parts = [part / envelope for part in parts]
+        moveout.stack(parts, muted(recorded), into[chunk], totals)
     return PartialStack(bins, traces, totals[0], totals[1:])
 
 
