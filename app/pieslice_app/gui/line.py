@@ -69,7 +69,7 @@ class LiveLine(QObject):
         old, wanted, view = self._pass, self._stack_request(), self._workspace.stack
         same_survey = survey is (old and old.survey)
         if not same_survey or (old and old.filters != filters):
-            self._pass = survey and LinePass(survey, filters, self._preview.pilots)
+            self._pass = LinePass(survey, filters, self._preview.pilots) if survey else None
             # Old bars stay, faintly, so that the strip does not flicker at every edit.
             self.stale = {**self.stale, **self.shares} if same_survey else {}
             had_bars, self.shares = bool(self.shares), {}

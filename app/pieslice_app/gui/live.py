@@ -163,7 +163,7 @@ class LivePreview(QObject):
         step, velocities = self._document.step, self._document.velocities
         for own in velocities_in(Recipe([step])):
             return own, values_of(step)["nmo_percent"]
-        return velocities and (velocities, 100)
+        return (velocities, 100) if velocities else None
 
     def _submit(self, request: Request, *, interrupt: bool) -> None:
         self.request, self._refining, self._provisional = request, False, False

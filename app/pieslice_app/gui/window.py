@@ -38,6 +38,7 @@ from pieslice_app.gui.panels.strip import Strip
 from pieslice_app.gui.panes.workspace import Workspace
 from pieslice_app.gui.preferences import Preferences
 from pieslice_app.gui.recovery import Recovery
+from pieslice_app.gui.saved import velocities_in
 from pieslice_app.gui.theme import apply_theme, colours_of, icon
 from pieslice_app.gui.tools.toolbox import ON_GATHER
 
@@ -236,10 +237,11 @@ class Window(QMainWindow):
             kept = orphan.recipe
             if not paths or [path.absolute() for path in paths] == orphan.inputs:
                 paths, reading = orphan.inputs, orphan.recipe.reading
+        velocities = next(iter(velocities_in(kept)), None)
         if paths:
-            self.opening.open(paths, reading, kept.filters, kept.velocities)
+            self.opening.open(paths, reading, kept.filters, velocities)
         else:
-            self.opening.open_example(filters=kept.filters, velocities=kept.velocities)
+            self.opening.open_example(filters=kept.filters, velocities=velocities)
 
     # Commands
 

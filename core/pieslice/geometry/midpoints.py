@@ -31,6 +31,11 @@ class Bins:
         """The CDP number at the middle of the gather with this number."""
         return int(self.binning.numbers[self.spans[np.flatnonzero(self.gathers == gather)[0], 1]])
 
+    def nearest(self, cdps: Array) -> Array:
+        """The places of the gathers whose middles lie nearest to some CDP numbers."""
+        middles = self.binning.numbers[self.spans[:, 1]]
+        return np.array([np.abs(middles - cdp).argmin() for cdp in cdps], int)
+
 
 _known: WeakKeyDictionary[Survey, Bins] = WeakKeyDictionary()
 

@@ -87,9 +87,9 @@ class LinePass:
                 if stack:
                     stack.add(place, part)
                 if time.monotonic() - told > (_STACK_SECONDS if stack else _BARS_SECONDS):
-                    early(Progress(dict(self._shares), stack and stack.shown()))
+                    early(Progress(dict(self._shares), stack.shown() if stack else None))
                     told = time.monotonic()
-        return Progress(dict(self._shares), stack and stack.shown())
+        return Progress(dict(self._shares), stack.shown() if stack else None)
 
     def _one(
         self, place: int, filters: Sequence[Filter], stack: LiveStack | None, work: Work

@@ -1,9 +1,11 @@
 """The stacks of a line's input, output and difference, as they grow."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pieslice.batch.stacking import stack_times
 from pieslice.filters import chain
 from pieslice.filters.agc import Envelope
 from pieslice.filters.moveout.stack import PartialStack, Stack, partial_stack
@@ -17,7 +19,7 @@ from pieslice.model.pictures import Axis, Layout
 from pieslice.model.work import Work
 from pieslice.preview import quality
 from pieslice.preview.request import NO_GAIN, Gain, Shown
-from pieslice.preview.shown import agc_window, show, time_axis
+from pieslice.preview.shown import agc_window, show
 
 _COPIES = 16
 """Of a stack, in the sums and in two sets of pictures. A line with no room for that is thinned."""
@@ -54,32 +56,36 @@ class Stacks:
     warnings: tuple[str, ...]
 
 
-class LiveStack:
-    """With no gain it is what `pieslice stack` writes.
+def agc_before_stack(gain: Gain, times: Axis) -> float | None:
+    """The window, in seconds, that goes with a display's gain."""
+    return None if gain.style == "none" else agc_window(gain, times) * times.step
 
-    With a gain, traces get an AGC before they are added, or those beside the source would decide
-    alone. It is the input's in all three, so that they add up, unless each is to have its own.
+
+class LiveStack:
+    """It is what `pieslice stack` writes, with `--agc` unless the display has no gain.
+
+    Without an AGC the traces beside the source would decide alone. It is the input's in all three,
+    so that they add up, unless the output is to have its own.
     """
 
     def __init__(self, survey: Survey, request: StackRequest, work: Work) -> None:
         self.request, self._survey, self._bins = request, survey, bins_of(survey, work)
         if self._bins.binning.areal:
             raise PiesliceError(_AREAL)
-        numbers, length = self._bins.binning.numbers, survey.source.length
+        self._times, warnings = stack_times(survey, work)
+        numbers, length = self._bins.binning.numbers, self._times.count
         room = survey.reader.reading.memory * 2**20 // (4 * _COPIES * length)
         self._every = -(-len(numbers) // max(room, 1))
         self._cdps = numbers[:: self._every]
-        start = survey.gather(0, slice(1))
-        self._times = time_axis(start.t0, start.dt, length)
         self._sums = Stack(range(len(self._cdps)), length, 3 if request.own_gains else 2)
-        self._warnings = [*self._bins.warnings, *request.velocities.notes]
+        self._warnings = [*warnings, *self._bins.warnings, *request.velocities.notes]
         self._stacked = 0
         self.seen: set[int] = set()
         """The places of the gathers that were offered."""
 
     def part(self, place: int, gather: Gather, output: Array, work: Work) -> PartialStack | None:
         """What a gather adds; None if it cannot. Any thread may call this."""
-        if gather.dt != self._times.step:
+        if not math.isclose(gather.dt, self._times.step):
             return None
         survey, request = self._survey, self.request
         places = self._bins.binning.places(survey.reader.columns(survey.index.traces(place)))
@@ -87,16 +93,14 @@ class LiveStack:
         live = gather.live[:, None]
         layers = [np.where(live, part, np.float32(0)) for part in (gather.samples, output)]
         layers += [chain.difference(*layers)] * request.own_gains
-        if request.gain.style != "none":
-            window = agc_window(request.gain, self._times)
-            levels = [Envelope.of(layer, window).values() for layer in layers[: len(layers) - 1]]
-            levels = levels if request.own_gains else levels * 2
+        agc = agc_before_stack(request.gain, self._times)
+        if agc and request.own_gains:
             # An AGC of the difference would raise the silence outside the noise.
-            levels += levels[:1] * request.own_gains
-            layers = [layer / level for layer, level in zip(layers, levels, strict=True)]
+            before, after = (Envelope.of(part, agc / gather.dt).values() for part in layers[:2])
+            layers[1] = layers[1] * (before / after)
         alone = Work(1, work.stop, warnings=self._warnings)
         return partial_stack(
-            gather, layers, places, self._cdps, request.velocities, self._times, alone
+            gather, layers, places, self._cdps, request.velocities, self._times, alone, agc
         )
 
     def add(self, place: int, part: PartialStack | None) -> None:

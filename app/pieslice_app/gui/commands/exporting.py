@@ -3,7 +3,7 @@
 import os
 import shlex
 import subprocess
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QObject
@@ -11,12 +11,17 @@ from PySide6.QtGui import QGuiApplication
 
 from pieslice import Filter, PiesliceError, Recipe, load_recipe, save_recipe
 from pieslice.batch.export import Destination, Exported, export
+from pieslice.batch.stacking import stack, stack_times
 from pieslice.filters.base import about
+from pieslice.filters.moveout.velocities import Velocities
 from pieslice.formats.atomic import replacing
 from pieslice.formats.fibre import FibreRecord
 from pieslice.geometry.reading import table_of
 from pieslice.geometry.survey import Survey
 from pieslice.model.errors import CancelledError, writing
+from pieslice.model.work import Work
+from pieslice.preview.request import Gain
+from pieslice.preview.stacks import agc_before_stack
 from pieslice_app.cli.flags import as_words
 from pieslice_app.gui import dialogs
 from pieslice_app.gui.commands.base import Context
@@ -73,21 +78,41 @@ class Exporting(QObject):
             to = Destination(output=path, overwrite=True, with_recipe=False)
             self._start(survey, upstream, to, steering)
 
+    def export_stack(self, velocities: Velocities) -> None:
+        """Write the stack of the output, with the AGC that the Stack view would give it."""
+        survey, display = self._whole_survey(), self._context.workspace.display
+        path = self._context.choose_target("Export stack", dialogs.OUTPUTS, "-stack.sgy")
+        if not path:
+            return
+        to, filters = Destination(output=path, overwrite=True), self._document.recipe.filters
+        gain = Gain(display.gain, display.gain_window)
+
+        def write(work: Work) -> Exported:
+            agc = agc_before_stack(gain, stack_times(survey, work)[0])
+            return stack(survey, filters, velocities, to, work, agc)
+
+        self._submit(survey, Recipe(filters, velocities=velocities), to, write)
+
     def _start(
         self, survey: Survey, filters: Sequence[Filter], to: Destination, dips: Filter | None = None
+    ) -> None:
+        self._submit(survey, Recipe(filters), to, lambda w: export(survey, filters, to, w, dips))
+
+    def _submit(
+        self, survey: Survey, recipe: Recipe, to: Destination, write: Callable[[Work], Exported]
     ) -> None:
         self._context.banner.tell("export", "note")
         self._context.banner.tell("export warnings", "warning")
         self._context.banner.tell_unfiltered()
         self.worker.submit(
-            lambda work, _: (survey, to, filters, export(survey, filters, to, work, dips)),
+            lambda work, _: (survey, to, recipe, write(work)),
             threads=self._context.preview.threads,
         )
 
-    def _finished(self, result: tuple[Survey, Destination, Sequence[Filter], Exported]) -> None:
-        survey, to, filters, exported = result
+    def _finished(self, result: tuple[Survey, Destination, Recipe, Exported]) -> None:
+        survey, to, content, exported = result
         if to.with_recipe:
-            self._document.mark_saved(to.recipe, Recipe(filters))
+            self._document.mark_saved(to.recipe, content)
         names = dialogs.listed(to.named)
         recipe = ", with the recipe," if to.with_recipe else ""
         self._context.banner.tell("export", "note", f"Wrote {names}{recipe} in {to.output.parent}.")

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from pieslice.batch.velocity_analysis import find_velocities
 from PySide6.QtCore import QObject
 
 from pieslice import Recipe
+from pieslice.batch.velocity_analysis import find_velocities
 from pieslice.filters.moveout.table import table_text
 from pieslice.filters.moveout.velocities import Velocities
 from pieslice.filters.registry import DEMULTIPLE

@@ -54,7 +54,7 @@ class VelocityPanel(QWidget):
 
     def _refresh(self) -> None:
         velocities = self._document.velocities
-        self.form.show_settings(_Typed(velocity=velocities and velocities.constant))
+        self.form.show_settings(_Typed(velocity=velocities.constant if velocities else None))
         text = f"Velocities: {velocities or 'none yet'}"
         if velocities and velocities.constant:
             text += " m/s"

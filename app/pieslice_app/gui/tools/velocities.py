@@ -33,7 +33,7 @@ class VelocityTool(OutlineTool):
     def _put(self, _: int, points: Outline) -> None:
         if not (plot := self._plot()):
             return
-        old = set(*self._here())
+        old = {point for picks in self._here() for point in picks}
         moved = (
             (max(rounded(t, _DIGITS), 0), max(rounded(v, _DIGITS), SLOWEST)) for v, t in points
         )

@@ -1,6 +1,7 @@
 """Tables of stacking velocities, as people save them: `time_s` or `time_ms`, `velocity`, `cdp`."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -56,7 +57,7 @@ def read_rows(path: Path) -> tuple[list[Row], tuple[str, ...]]:
     """The rows of a file, and notes on whatever was assumed."""
     text = documents.read_text(path, "velocity")
     with documents.blaming(path):
-        sheet = sheet_of(text, lambda heading: bool(_meaning(heading)[0]))
+        sheet = _sheet(text)
         if sheet is None or not sheet.headings:
             raise PiesliceError(f"No row names the columns. Add one at the top: {_USUAL}.")
         places = _places(sheet)
@@ -88,11 +89,23 @@ def read_rows(path: Path) -> tuple[list[Row], tuple[str, ...]]:
     return rows, tuple(notes)
 
 
+def is_velocity_table(path: Path) -> bool:
+    """Whether a file has a column of velocities, however wrong its rows may be."""
+    with suppress(PiesliceError):
+        sheet = _sheet(documents.read_text(path, "velocity"))
+        return sheet is not None and any(_meaning(h)[0] == "velocity" for h in sheet.headings)
+    return False
+
+
 def table_text(rows: list[Row]) -> str:
     """The CSV file from which `read_rows` reads the very same numbers."""
     skipped = int(rows[0][0] is None)
     cells = ((str(value).removesuffix(".0") for value in row[skipped:]) for row in rows)
     return "\n".join([*map(",".join, [("cdp", "time_s", "velocity")[skipped:], *cells]), ""])
+
+
+def _sheet(text: str) -> Sheet | None:
+    return sheet_of(text, lambda heading: bool(_meaning(heading)[0]))
 
 
 def _letters(text: str) -> str:
