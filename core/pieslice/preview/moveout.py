@@ -42,7 +42,6 @@ def semblance_plot(request: Request, work: Work) -> Plot | None:
         found.values,
         Layout(found.velocities, found.times),
         "level",
-        "semblance",
         limits=(0, max(round(float(np.quantile(found.values, _BRIGHT)), 2), _DIMMEST)),
         role="semblance",
         cdp=found.cdp,

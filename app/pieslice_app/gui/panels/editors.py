@@ -251,7 +251,7 @@ class _Flatten(_Tick):
         self._report(on or None, True)
 
     def show_value(self, value: Any, *, depth: bool) -> None:
-        self._box.setText("flattened" if value else "as recorded")
+        self._box.setText("flatten first")
         self._box.setChecked(value is not None)
 
 
