@@ -39,6 +39,8 @@ def run_examples(page):
             Path("stored").write_text(code)
             if "pieslice recipe" in code:
                 assert pieslice.load_recipe("stored").filters
+            elif "time_s" in code:
+                assert pieslice.Recipe(velocities="stored").velocities.lateral
             else:
                 assert pieslice.load_picks("stored").polygons
     return names

@@ -200,6 +200,15 @@ def test_each_gather_is_flattened_by_the_velocities_at_its_place(key, run):
     assert db(data, run(replace(step, nmo=2100), data, reading, **words)[0]) < 18
 
 
+def test_velocities_that_are_numbered_for_another_line_get_a_warning(run):
+    step = replace(SMOOTH, nmo=[(100, 1, 1800), (120, 1, 2400)])
+    words = {"cdp": np.repeat([7, 8], len(X)), "offset": np.r_[X, X]}
+    (warning,) = run(step, np.r_[recorded(), recorded()], **words)[1]
+    assert "CDPs 100 to 120, and the line has 7 to 8" in warning
+    assert "taken as its CDP" in apply(step, Gather(recorded(), dt=DT, x=X)).warnings[0]
+    assert not apply(step, Gather(recorded(), dt=DT, x=X, number=110)).warnings
+
+
 @BOTH
 def test_no_offsets_is_refused(step, run, tmp_path):
     with pytest.raises(PiesliceError, match="needs each trace's offset"):

@@ -20,7 +20,7 @@ from pieslice.batch.export import Destination, Exported
 from pieslice.batch.pilots import Pilots
 from pieslice.batch.report import by_gather
 from pieslice.batch.section import Section, require_format
-from pieslice.batch.tasks import TASK_BYTES, Job, Outcome, batched, filtered_gather
+from pieslice.batch.tasks import Job, Outcome, batched, filtered_gather, traces_per_task
 from pieslice.filters import chain
 from pieslice.filters.base import Filter, about
 from pieslice.filters.moveout.nmo import STACKED_STRETCH
@@ -144,7 +144,7 @@ def stack(
         recipe = Recipe(filters, reading, velocities)
         export.finish(survey, job, recipe, gathers, to, drafts, stack={"agc": agc})
         work.check()
-    warnings += [*bins.warnings, *velocities.notes]
+    warnings += [*bins.warnings, *velocities.located(bins).notes]
     if strays := int(index.strays.lengths.sum()):
         warnings.append(f"{strays} traces belong to no gather, and were left out of the stack.")
     if to.difference and not chain.active(filters):
@@ -191,7 +191,7 @@ class _Plan:
         """Threads get up to half. A gather is filtered whole, or the budget would show in it."""
         reader, largest = survey.reader, int(survey.index.sizes.max())
         room, bin_bytes = reader.reading.memory * 2**20, 4 * length * (1 + layers)
-        batch = max(1, min(TASK_BYTES, room // _TASKS_IN_BUDGET) // survey.source.trace_bytes)
+        batch = traces_per_task(survey, room // _TASKS_IN_BUDGET)
         needs = planner.needs_of(filters, reader.dt, None)
         placed = long_gathers.largest_placement(survey) if needs.of_line else None
         cell_bytes = long_gathers.budget(reader, needs, placed).cell_bytes

@@ -31,8 +31,8 @@ STATICS_UNUSED = (
     "their sign open: to use them, --statics add or --statics subtract."
 )
 _NO_OFFSETS = (
-    "Moveout needs each trace's offset, and this data has none. Say where they are "
-    "(--offset-byte, --geometry), or where the source stood (--source-at)."
+    "Moveout needs each trace's offset, and the positions in use give none. Say where they are "
+    "(--offset-byte, --geometry, --positions), or where the source stood (--source-at)."
 )
 
 
@@ -82,7 +82,7 @@ class Flattening:
     def of(gather: Gather, velocities: Velocities, percent: float, work: Work) -> "Flattening":
         """By so many `percent` of the velocities."""
         distance, dt, t0 = offsets_for_moveout(gather, work), gather.dt, gather.t0
-        for note in velocities.notes:
+        for note in velocities.notes_on(gather.number):
             work.warn(note)
         speeds = velocities.on_gather(gather.number, t0 + dt * np.arange(gather.samples.shape[1]))
         moveout = Moveout.of(100 / percent / speeds, distance, dt, t0, gather._placement.statics)

@@ -121,8 +121,26 @@ class Velocities:
         return Velocities(_functions(rows)) if rows else None
 
     def located(self, bins: Bins) -> "Velocities":
-        """The same, for the gathers of one survey."""
-        return replace(self, bins=bins)
+        """The same, for the gathers of one survey. It notes if they are numbered for another."""
+        notes, (first, last) = self.notes, bins.binning.numbers[[0, -1]]
+        if self._misses(first, last):
+            notes += (
+                f"The velocities are for CDPs {self.controls[0]} to {self.controls[-1]}, and the "
+                f"line has {first} to {last}, so one function serves all of it. Check the numbers.",
+            )
+        return replace(self, bins=bins, notes=tuple(dict.fromkeys(notes)))
+
+    def notes_on(self, number: int) -> tuple[str, ...]:
+        """What is assumed for the gather of this number."""
+        if self.bins or not self._misses(number, number):
+            return self.notes
+        return *self.notes, (
+            f"The gather's number, {number}, is taken as its CDP. The velocities are for CDPs "
+            f"{self.controls[0]} to {self.controls[-1]}, so the nearest function is used."
+        )
+
+    def _misses(self, first: int, last: int) -> bool:
+        return self.lateral and bool(last < self.controls[0] or first > self.controls[-1])
 
 
 def _functions(given: Any) -> tuple[tuple[int | None, Outline], ...]:
