@@ -1,35 +1,58 @@
-"""Velocity analysis along a line: the semblance at one place, and velocities found from it.
+"""Velocity analysis along a line: the semblance at one place, and the velocities that it gives.
 
-Supergathers are read from a bounded number of gathers, which the file alone fixes.
+The work is bounded whatever the size of the file, and its result is the same on any threads.
 """
 
+import threading
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from pieslice.batch.pilots import Pilots
+from pieslice.batch.pilots import Pilots, pilot_places
+from pieslice.batch.supergathers import (
+    Allowance,
+    affordable,
+    prepared,
+    read_supergathers,
+    spread_out,
+)
 from pieslice.filters import chain
 from pieslice.filters.base import Filter
 from pieslice.filters.moveout import scan
 from pieslice.filters.moveout.flattening import offsets_for_moveout
-from pieslice.filters.moveout.picking import Spectrum
+from pieslice.filters.moveout.picking import KNOTS, Function
 from pieslice.filters.moveout.scan import Supergather
+from pieslice.filters.moveout.stations import (
+    FINE_STEP,
+    NOTICEABLE,
+    PLAIN,
+    Limits,
+    Stations,
+    velocity_limits,
+)
 from pieslice.filters.moveout.velocities import Velocities
 from pieslice.geometry.midpoints import Bins, bins_of
 from pieslice.geometry.survey import Survey
-from pieslice.model.arrays import Array, rounded
-from pieslice.model.data import Gather
+from pieslice.model.arrays import Array, read_only, rounded
 from pieslice.model.errors import CancelledError, PiesliceError
 from pieslice.model.pictures import Axis
 from pieslice.model.work import Work
 
-_STATIONS = 9
-_PANE_TRACES, _STATION_TRACES = 256, 512
-_READ_SAMPLES = 2**24
+_MOST_STATIONS, _ROUGH_STATIONS = 9, 3
+"""For the picks, few enough to edit by hand; and for the range of velocities."""
+_FEWEST_GATHERS = 8
+"""For a station, so that its bins have several offsets. Large gathers make fewer stations."""
+_STATION_TRACES, _PANE_TRACES = 512, 256
+"""About ten bins of full fold, and five."""
+_LINE_SAMPLES, _PANE_SAMPLES = 2**26, 2**23
+"""At most so many are read: 256 MB for the picks, and 32 MB for one pane."""
 _PANE_VELOCITIES = 160
-_SLOWEST, _FASTEST = 60, 8000
+"""As a rule they are then about 1 % apart."""
+_PANES_KEPT = 32
+"""Each is a few hundred kilobytes."""
+_REMEDY = "Pick them by hand, or give a table or one speed (--nmo)."
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,128 +69,123 @@ class Semblance:
 
 def semblance_at(survey: Survey, place: int, work: Work) -> Semblance:
     """That of a supergather round the middle of the gather at index `place`."""
-    line = _Line.of(survey, work)
-    (gather,) = line.supergathers([place], _PANE_TRACES, (), work)
-    trials = np.linspace(*line.limits(work), _PANE_VELOCITIES)
-    values = scan.semblance(gather, trials, line.times, work)
-    axis = Axis.of("Velocity", "m/s", trials)
-    return Semblance(values, axis, scan.cells_of(line.times), line.cdp(place))
+    line = _line_of(survey, work)
+    if (pane := line.panes.get(place)) is None:
+        allowed = Allowance(_PANE_TRACES, affordable(survey, _PANE_SAMPLES))
+
+        def read(stations: Sequence[int]) -> list[Supergather]:
+            found = read_supergathers(survey, line.bins, stations, allowed, line.times, (), work)
+            return list(found.values())
+
+        if line.limits is None:
+            rough = read(spread_out(survey, line.bins, _ROUGH_STATIONS)) or read([line.model])
+            line.limits = velocity_limits(_with_moveout(rough), line.times, work)
+        trials, cells = np.linspace(*line.limits, _PANE_VELOCITIES), scan.cells_of(line.times)
+        values = np.zeros((len(trials), cells.count), np.float32)
+        for gather in read([place]):
+            values = scan.semblance(gather, trials, line.times, work)
+        axis = Axis.of("Velocity", "m/s", trials)
+        pane = Semblance(read_only(values), axis, cells, _cdp(survey, line.bins, place))
+        line.panes = dict([*list(line.panes.items())[1 - _PANES_KEPT :], (place, pane)])
+    return pane
 
 
 def find_velocities(survey: Survey, work: Work, filters: Sequence[Filter] = ()) -> Velocities:
-    """Those that stack the line best, after `filters`."""
-    line = _Line.of(survey, work)
-    stations = line.stations(_STATIONS)
+    """Those that stack the primaries best, after `filters`."""
+    line = _line_of(survey, work)
+    chain.require_kind(filters, survey.kind)
     filters = Pilots().settled(survey, filters, work)
-    gathers = line.supergathers(stations, _STATION_TRACES, filters, work)
-    trials = _trials(*line.limits(work), 0.0125)
-    sums = list(work.each(lambda g: scan.stack_sums(g, trials, line.times, work), gathers))
-    found = _spectrum(np.sum(sums, axis=0)[0], trials, line.times).picked()
-    rows = [
-        (rounded(t, 3), rounded(v, 4)) for t, v in zip(found.times, found.velocities, strict=True)
-    ]
-    return replace(Velocities.of(list(dict(rows).items())), name="found")
-
-
-def _trials(slowest: float, fastest: float, step: float) -> Array:
-    return np.exp(np.arange(np.log(slowest), np.log(fastest) + step, step))
-
-
-def _spectrum(sums: Array, trials: Array, times: Axis) -> Spectrum:
-    cells = scan.cells_of(times)
-    return Spectrum(scan.excess(sums), trials, cells.start + cells.step * np.arange(cells.count))
-
-
-_limits: WeakKeyDictionary[Survey, tuple[float, float]] = WeakKeyDictionary()
-
-
-@dataclass(frozen=True, eq=False)
-class _Line:
-    survey: Survey
-    bins: Bins | None
-    times: Axis
-
-    @staticmethod
-    def of(survey: Survey, work: Work) -> "_Line":
-        gather = chain.prepared(survey.opening_samples(len(survey.index) // 2), "fix", work)
-        offsets_for_moveout(gather, work)
-        try:
-            bins = bins_of(survey, work)
-        except CancelledError:
-            raise
-        except PiesliceError:
-            bins = None
-        return _Line(survey, bins, scan.scan_times(gather))
-
-    def cdp(self, place: int) -> int | None:
-        return self.bins.cdp_of(int(self.survey.index.numbers[place])) if self.bins else None
-
-    def stations(self, most: int) -> list[int]:
-        middles = self.bins.spans[:, 1] if self.bins else np.arange(len(self.survey.index))
-        places = np.unique(middles, return_index=True)[1]
-        count = min(most, len(places))
-        return places[(2 * np.arange(count) + 1) * len(places) // (2 * count)].tolist()
-
-    def limits(self, work: Work) -> tuple[float, float]:
-        if self.survey not in _limits:
-            gathers = self.supergathers(self.stations(3), _PANE_TRACES, (), work)
-            slowest = max(max(g.distance.max() for g in gathers) / self.times.last / 2, _SLOWEST)
-            trials = _trials(slowest, max(_FASTEST, 10 * slowest), 0.04)
-            sums = work.each(lambda g: scan.stack_sums(g, trials, self.times, work), gathers)
-            found = _spectrum(np.sum(list(sums), axis=0)[0], trials, self.times).picked().velocities
-            _limits[self.survey] = rounded(found.min() / 1.6, 2), rounded(found.max() * 1.4, 2)
-        return _limits[self.survey]
-
-    def supergathers(
-        self, stations: Sequence[int], traces: int, filters: Sequence[Filter], work: Work
-    ) -> list[Supergather]:
-        index = self.survey.index
-        wanted: dict[int, list[tuple[int, Array, Array]]] = {}
-        for n, station in enumerate(stations):
-            for place, rows, places in self._members(station, stations, traces):
-                wanted.setdefault(place, []).append((n, rows, places))
-
-        def read(place: int) -> list[tuple[int, Supergather]]:
-            alone = Work(1, work.stop)
-            gather: Gather = chain.prepared(self.survey.opening_samples(place), "fix", alone)
-            gather = chain.through(filters, gather, alone)
-            return [
-                (n, Supergather.of(gather, rows[live], places[live], self.times))
-                for n, rows, places in wanted[place]
-                if (live := gather.live[rows]).any()
-            ]
-
-        parts = [part for own in work.each(read, sorted(wanted)) for part in own]
-        return [Supergather.joined([p for m, p in parts if m == n]) for n in range(len(stations))]
-
-    def _members(
-        self, station: int, stations: Sequence[int], traces: int
-    ) -> list[tuple[int, Array, Array]]:
-        index = self.survey.index
-        if not self.bins:
-            rows = np.arange(index.sizes[station])[:traces]
-            return [(station, rows, rows * 0)]
-        spans = self.bins.spans
-        middle = spans[station, 1]
-        away = np.maximum(np.maximum(spans[:, 0] - middle, middle - spans[:, 2]), 0)
-        size = int(np.median(index.sizes))
-        count = max(np.count_nonzero(away == 0), -(-traces // size))
-        near = np.argsort(away, kind="stable")[:count]
-        near = near[:: -(-count // max(_READ_SAMPLES // (size * self.survey.source.length), 1))]
-        places = [
-            self.bins.binning.places(self.survey.reader.columns(index.traces(n))) for n in near
-        ]
-        others = spans[list(stations), 1]
-        owned = [
-            (p >= 0) & (others[np.abs(p[:, None] - others).argmin(axis=1)] == middle)
-            for p in places
-        ]
-        gaps = np.sort(
-            np.concatenate([np.abs(p[o] - middle) for p, o in zip(places, owned, strict=True)])
+    readable = affordable(survey, _LINE_SAMPLES)
+    places = spread_out(survey, line.bins, min(-(-readable // _FEWEST_GATHERS), _MOST_STATIONS))
+    allowed = Allowance(_STATION_TRACES, readable // len(places))
+    read = read_supergathers(
+        survey, line.bins, places, allowed, line.times, filters, work.part(0, 2)
+    )
+    gathers = _with_moveout(list(read.values()))
+    step = -(-len(gathers) // _ROUGH_STATIONS)
+    limits = velocity_limits(gathers[step // 2 :: step], line.times, work)
+    stations = Stations.scanned(gathers, limits, FINE_STEP, line.times, work)
+    if stations.evidence < NOTICEABLE:
+        raise PiesliceError(
+            f"The semblance of {survey.source.name} shows no reflections from {limits[0]:g} to "
+            f"{limits[1]:g} m/s, so no velocities can be found. {_REMEDY}"
         )
-        reach = gaps[:traces][-1]
-        rows = [
-            np.flatnonzero(o & (np.abs(p - middle) <= reach))
-            for p, o in zip(places, owned, strict=True)
-        ]
-        return [(int(n), r, p[r]) for n, r, p in zip(near, rows, places, strict=True) if len(r)]
+    if stations.evidence < PLAIN:
+        work.warn("The reflections are faint, so the velocities are in doubt. Check the semblance.")
+    if line.bins and (separate := stations.separate(work)):
+        functions = dict(zip((_cdp(survey, line.bins, n) for n in read), separate, strict=True))
+    else:
+        functions = {None: stations.common()}
+    work.report(1, 1)
+    rows = [(cdp, t, v) for cdp, function in functions.items() for t, v in _picks(function)]
+    return replace(Velocities.of(rows), name="found")
+
+
+def _picks(function: Function) -> list[tuple[float, float]]:
+    """Rounded as a person would write them."""
+    times, velocities = ([rounded(x, 4) for x in own] for own in vars(function).values())
+    return list(dict(zip(times, velocities, strict=True)).items())
+
+
+def _cdp(survey: Survey, bins: Bins | None, place: int) -> int | None:
+    return bins.cdp_of(int(survey.index.numbers[place])) if bins else None
+
+
+def _with_moveout(gathers: list[Supergather]) -> list[Supergather]:
+    if not any(np.ptp(gather.distance) for gather in gathers):
+        raise PiesliceError(
+            "Velocities are found from live traces at several offsets, and these gathers have "
+            f"none. {_REMEDY}"
+        )
+    return gathers
+
+
+@dataclass(eq=False)
+class _Line:
+    """What is remembered of a survey. Threads may race to fill it in, with the same values."""
+
+    bins: Bins | None
+    model: int
+    """The live gather whose band fixes the `times` of the scan."""
+    times: Axis
+    warnings: list[str]
+    limits: Limits | None = None
+    """Of the panes."""
+    panes: dict[int, Semblance] = field(default_factory=dict)
+
+
+_lines: WeakKeyDictionary[Survey, _Line] = WeakKeyDictionary()
+_lock = threading.Lock()
+
+
+def _line_of(survey: Survey, work: Work) -> _Line:
+    work.check()
+    with _lock:
+        line = _lines.get(survey)
+    if line is None:
+        line = _new_line(survey, replace(work, warnings=[]))
+        with _lock:
+            _lines[survey] = line
+    for warning in line.warnings:
+        work.warn(warning)
+    return line
+
+
+def _new_line(survey: Survey, work: Work) -> _Line:
+    for place in sorted(pilot_places(survey), key=lambda n: abs(n - len(survey.index) // 2)):
+        if (gather := prepared(survey, place, work)).live.any():
+            break
+    else:
+        raise PiesliceError(f"No live traces were found in {survey.source.name}. {_REMEDY}")
+    offsets_for_moveout(gather, work)
+    times = scan.scan_times(gather)
+    if scan.cells_of(times).count <= KNOTS:
+        raise PiesliceError(f"The traces end too soon after the shot to give velocities. {_REMEDY}")
+    try:
+        bins = bins_of(survey, work) if survey.complete else None
+    except CancelledError:
+        raise
+    except PiesliceError:
+        bins = None
+        work.warn("The traces have no midpoint bins, so each gather's semblance is its own.")
+    return _Line(bins, place, times, work.warnings)

@@ -2,11 +2,12 @@
 
 The traces are whitened in time and frequency, so that ground roll and first breaks have no more
 say than a weak reflection. A few neighbouring bins are stacked together along each hyperbola, and
-the powers of such stacks are added, which dip does not spoil. With N traces live in a stack,
+the powers of such stacks are added, so that dip spoils little. With N traces live in a stack,
 
-    semblance = Σ (Σ d)² / Σ N Σ d²        excess = Σ (Σ d)² / Σ Σ d² − 1
+    semblance = Σ [(Σ d)² − Σ d²] / Σ (N − 1) Σ d²        excess = Σ [(Σ d)² − Σ d²] / Σ Σ d²
 
-The excess is the stack's ratio of signal to noise. For noise it is zero, whatever the fold.
+Both leave out each trace's product with itself, so for noise they are zero whatever the fold. The
+first is then the mean correlation of two traces, and the second the stack's signal-to-noise ratio.
 """
 
 import math
@@ -19,7 +20,7 @@ from pieslice.filters.moveout.nmo import STACKED_STRETCH, Moveout
 from pieslice.filters.moveout.semblance import hyperbolic_sums, live_fold
 from pieslice.filters.mutes import muted
 from pieslice.filters.shots import tiles
-from pieslice.filters.shots.pilot import Pilot
+from pieslice.filters.shots.pilot import Pilot, pilot_rows
 from pieslice.model.arrays import Array, safe_scale
 from pieslice.model.data import Gather
 from pieslice.model.pictures import Axis
@@ -33,17 +34,19 @@ _WINDOW = 1.0
 """Cells. The sums are taken under a Gaussian of this width, which spans a wavelet."""
 _LOWEST_BIN = 2
 """Of a tile. Lower frequencies hardly feel moveout."""
-_FULL_FOLD, _MOST_MIXED = 48, 4
-"""Neighbouring bins are stacked together until they have so many traces, or are so many."""
+_FULL_FOLD = 48
+"""Neighbouring bins are stacked together until they have about so many traces."""
 _FEW_TRACES = 4
-"""The energy of so many whitened traces is added to Σ d², so that a few cannot make a peak."""
+"""So many traces' worth is added below each fraction, so that two or three cannot make a peak."""
 
 
 def scan_times(gather: Gather) -> Axis:
     """The samples at which a survey's traces are scanned. They suit the band of this gather."""
-    step = max(Pilot.of(gather).clock().step, gather.dt)
+    rows = pilot_rows([np.flatnonzero(gather.live)], None)
+    samples = gather.samples[rows] / safe_scale(gather.samples[rows])
+    step = max(Pilot([rows], rows, samples, 1, gather.dt, gather.t0).clock().step, gather.dt)
     start, end = max(gather.t0, 0), gather.t0 + gather.dt * gather.samples.shape[1]
-    count = min(round((end - start) / step), _MOST_SAMPLES)
+    count = min(max(round((end - start) / step), 0), _MOST_SAMPLES)
     return Axis("Time", "s", start, step, count // _CELL * _CELL)
 
 
@@ -69,7 +72,7 @@ class Supergather:
         clock = tiles.Clock.of(samples.shape[1], gather.dt, gather.t0, tiles.LENGTH * times.step)
         white = _whitened(clock.resample(samples / safe_scale(samples)))
         statics = np.zeros(len(rows)) if placed.statics is None else placed.statics[rows]
-        since = (_values(times) - gather.t0 - statics[:, None]).astype(np.float32)
+        since = (values_of(times) - gather.t0 - statics[:, None]).astype(np.float32)
         nearest = np.rint(since / gather.dt).astype(np.int32)
         inside = nearest.clip(0, samples.shape[1] - 1)
         live = (nearest == inside) & ~np.take_along_axis(muted(samples), inside, axis=1)
@@ -84,11 +87,12 @@ class Supergather:
         )
 
     def groups(self) -> list[Array]:
-        """The traces that are stacked together, each lot in order of offset."""
-        places = self.places - self.places.min()
-        mixed = min(math.ceil(_FULL_FOLD * len(np.unique(places)) / len(places)), _MOST_MIXED)
-        order = np.lexsort([self.distance, places // mixed])
-        return np.split(order, np.flatnonzero(np.diff(places[order] // mixed)) + 1)
+        """The traces that are stacked together, each lot in order of offset. No bin is split."""
+        _, bins, folds = np.unique(self.places, return_inverse=True, return_counts=True)
+        count = max(round(len(bins) / _FULL_FOLD), 1)
+        group = ((np.cumsum(folds) - folds // 2 - 1) * count // len(bins))[bins]
+        order = np.lexsort([self.distance, group])
+        return np.split(order, np.flatnonzero(np.diff(group[order])) + 1)
 
 
 def _whitened(traces: Array) -> Array:
@@ -101,48 +105,59 @@ def _whitened(traces: Array) -> Array:
     return white / (np.sqrt(np.square(white).mean(axis=1, keepdims=True)) + np.float32(1e-20))
 
 
-def _values(axis: Axis) -> Array:
+def values_of(axis: Axis) -> Array:
+    """The middles of its cells."""
     return axis.start + axis.step * np.arange(axis.count)
 
 
 def semblance(gather: Supergather, velocities: Array, times: Axis, work: Work) -> Array:
     """From 0 to 1, as velocities × cells."""
-    slownesses, t = 1 / velocities, _values(times)
 
     def sums(rows: Array) -> Array:
-        stack, energy = _sums(gather, rows, slownesses, times)
-        fold = live_fold(gather.distance[rows], slownesses, t, STACKED_STRETCH)
-        return _in_cells(np.array([stack**2, (fold + _FEW_TRACES) * energy], np.float32))
+        products, energy = _sums(gather, rows, velocities, times)
+        fold = live_fold(gather.distance[rows], 1 / velocities, values_of(times), STACKED_STRETCH)
+        return _in_cells(np.array([products, (fold - 1).clip(0) * energy], np.float32))
 
-    power, most = tiles.smoothed(np.sum(list(work.each(sums, gather.groups())), 0), 0, 0, _WINDOW)
-    return np.clip(power / (most + np.float32(1e-20)), 0, 1)
+    products, most = _windowed(np.sum(list(work.each(sums, gather.groups())), axis=0))
+    return np.clip(products / (most + np.float32(_FEW_TRACES**2 * _CELL)), 0, 1)
 
 
-def stack_sums(gather: Supergather, velocities: Array, times: Axis, work: Work) -> Array:
-    """For all traces, the odd ones and the even ones: (Σ d)² and Σ d², as velocities × cells.
+def half_sums(gather: Supergather, velocities: Array, times: Axis, work: Work) -> Array:
+    """The two sums of the excess: halves × sums × velocities × cells. Such arrays may be added.
 
-    Those of several supergathers may be added.
+    The halves share no trace, and if it can be helped no bin, so that one can test the other.
     """
-    total = np.zeros((3, 2, len(velocities), times.count // _CELL), np.float32)
-    for rows in gather.groups():
+    groups = gather.groups()
+    if len(groups) == 1:
+        groups = [groups[0][::2], groups[0][1::2]]
+    total = np.zeros((2, 2, len(velocities), times.count // _CELL), np.float32)
+    for n, rows in enumerate(groups):
         work.check()
-        odd, even = (_sums(gather, rows[n::2], 1 / velocities, times) for n in range(2))
-        sums = np.array([odd + even, odd, even])
-        np.square(sums[:, 0], out=sums[:, 0])
-        total += _in_cells(sums)
-    return tiles.smoothed(total, 0, 0, 0, _WINDOW)
+        total[n % 2] += _in_cells(_sums(gather, rows, velocities, times))
+    return _windowed(total)
 
 
 def excess(sums: Array) -> Array:
-    """Of some `stack_sums`."""
-    power, energy = np.moveaxis(sums, -3, 0)
-    return (power - energy) / (energy + _FEW_TRACES * _CELL)
+    """From its two sums. It is zero at the record's end, where reflections are cut off."""
+    products, energy = sums
+    ratio = products / (energy + _FEW_TRACES * _CELL)
+    ratio[:, -tiles.HOP // _CELL :] = 0
+    return ratio
 
 
-def _sums(gather: Supergather, rows: Array, slownesses: Array, times: Axis) -> Array:
+def _sums(gather: Supergather, rows: Array, velocities: Array, times: Axis) -> Array:
+    """(Σ d)² − Σ d², and Σ d², under the stack's own stretch mute."""
     traces, distance = gather.traces[rows], gather.distance[rows]
-    return hyperbolic_sums(traces, distance, slownesses, times.step, times.start, STACKED_STRETCH)
+    sums = hyperbolic_sums(
+        traces, distance, 1 / velocities, times.step, times.start, STACKED_STRETCH
+    )
+    sums[0] = np.square(sums[0]) - sums[1]
+    return sums
 
 
 def _in_cells(values: Array) -> Array:
     return sum((values[..., n::_CELL] for n in range(1, _CELL)), values[..., ::_CELL])
+
+
+def _windowed(cells: Array) -> Array:
+    return tiles.smoothed(cells, *[0] * (cells.ndim - 1), _WINDOW)
