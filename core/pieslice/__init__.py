@@ -11,6 +11,7 @@ from pieslice.api import (
     SeismicFile,
     apply,
     export,
+    find_velocities,
     load_picks,
     save_picks,
     spectra,
@@ -40,6 +41,6 @@ __all__ = [
     "FK", "FK3D", "CommonMode", "Cone", "Cube", "Enhance", "Fan", "Filter", "Gather",
     "GroundRoll", "Median", "PiesliceError", "Polygon", "Reading", "Recipe", "Regional", "Result",
     "SeismicFile", "SettingError", "Smooth", "Spectra", "VelocityImage", "__version__",
-    "apply", "export", "load_picks", "load_recipe", "save_picks", "save_recipe",
-    "spectra", "stack", "suggest", "velocity_image",
+    "apply", "export", "find_velocities", "load_picks", "load_recipe", "save_picks",
+    "save_recipe", "spectra", "stack", "suggest", "velocity_image",
 ]  # fmt: skip

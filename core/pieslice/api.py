@@ -1,5 +1,6 @@
 """The functions of the public interface."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
@@ -9,7 +10,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pieslice.batch import stacking
+from pieslice.batch import stacking, velocity_analysis
 from pieslice.batch.export import Destination
 from pieslice.batch.export import export as export_survey
 from pieslice.filters import chain
@@ -290,6 +291,26 @@ def stack(
     )
     survey, work = _opened(source, recipe, threads, progress)
     return tuple(stacking.stack(survey, recipe.filters, velocities, to, work, agc).warnings)
+
+
+def find_velocities(
+    source: Paths,
+    recipe: Recipe | Filter | Sequence[Filter] = (),
+    *,
+    threads: int | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> list[tuple[float, ...]]:
+    """The stacking velocities of a file's gathers, found by semblance after any filters.
+
+    They are rows of (seconds, m/s), or of (cdp, seconds, m/s) where they change along the line,
+    as any `nmo` takes them. A doubt about them is given as a `UserWarning`.
+    """
+    recipe = _as_recipe(recipe)
+    survey, work = _opened(source, recipe, threads, progress)
+    found = velocity_analysis.find_velocities(survey, work, recipe.filters)
+    for warning in dict.fromkeys([*survey.warnings, *work.warnings]):
+        warnings.warn(warning, stacklevel=2)
+    return [(t, v) if cdp is None else (cdp, t, v) for cdp, t, v in found.rows]
 
 
 def _as_recipe(given: Recipe | Filter | Sequence[Filter]) -> Recipe:

@@ -162,6 +162,25 @@ def test_the_examples_and_a_suggestion_for_them(capsys, here):
     assert json.loads(capsys.readouterr().out) == dict.fromkeys(["v1", "v2", "f1", "f2", "side"])
 
 
+def test_velocities_are_found_and_stack_as_in_the_library(here, capsys):
+    x, t = np.tile(50.0 * np.arange(1, 25), 2), 0.004 * np.arange(400)
+    u = [np.pi * 20 * (t - np.hypot(t0, x / 2400)[:, None]) for t0 in (0.5, 0.8, 1.1, 1.3)]
+    traces = sum((1 - 2 * v**2) * np.exp(-(v**2)) for v in u) + 0.1 * noise(48, 400)
+    files.segy(here / "cmp.sgy", traces, dt=4000, cdp=np.repeat([7, 8], 24), offset=x)
+    assert run("velocities cmp.sgy v.csv") == 0
+    table = np.loadtxt("v.csv", delimiter=",", skiprows=1, ndmin=2)
+    assert np.allclose(np.interp([0.8, 1.1], *table.T[-2:]), 2400, rtol=0.02)
+    assert np.array_equal(rows := pieslice.find_velocities("cmp.sgy"), table)
+    assert run("velocities cmp.sgy v.csv") == 1 and "--overwrite" in capsys.readouterr().err
+
+    pieslice.save_recipe(recipe := Recipe([Enhance(nmo=rows)], velocities=rows), "r.json")
+    pieslice.stack(recipe, "cmp.sgy", "a.npy", agc=0.5, difference="a-d.npy")
+    assert run("stack cmp.sgy b.npy --recipe r.json --agc 0.5 --difference b-d.npy") == 0
+    assert all(np.array_equal(np.load(f"a{n}.npy"), np.load(f"b{n}.npy")) for n in ("", "-d"))
+    assert run("stack cmp.sgy c.npy --nmo v.csv") == 0
+    assert np.allclose(np.load("c.npy")[:, [200, 275]], 1, atol=0.15)
+
+
 @pytest.mark.parametrize(
     ("command", "status", "said"),
     [
@@ -187,6 +206,14 @@ def test_the_examples_and_a_suggestion_for_them(capsys, here):
         ("fk line.sgy", 2, "required"),
         ("fk3d cube.sgy out.sgy --dip 3 --velocity 900", 2, "not both"),
         ("enhance cube.sgy out.sgy --traces 4", 2, "odd"),
+        ("stack line.sgy out.sgy", 2, "pieslice velocities"),
+        ("stack line.sgy out.sgy --nmo absent.csv", 1, "absent.csv"),
+        ("stack line.sgy out.sgy --nmo 2000 --agc 0", 2, "--agc"),
+        ("stack line.sgy cube.sgy --nmo 2000", 1, "--overwrite"),
+        ("stack cube.sgy out.sgy --nmo 2000", 1, "no gathers"),
+        ("stack bare.su out.sgy --nmo 2000", 1, "--geometry"),
+        ("velocities line.sgy cube.sgy --overwrite", 2, ".csv"),
+        ("velocities cube.sgy out.csv", 1, "stacked"),
         ("medain cube.sgy out.sgy", 2, "try median"),
     ],
 )

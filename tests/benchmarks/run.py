@@ -16,6 +16,7 @@ import gathers
 import ground_roll
 import growth
 import land_3d
+import stacks
 import window
 
 BENCHMARKS = {
@@ -30,6 +31,7 @@ BENCHMARKS = {
     "common": fibre.common_mode,
     "long": fibre.long_record,
     "growth": growth.ten_times,
+    "stack": stacks.ten_times,
     "cluster": gathers.many_files,
     "window": window.responsiveness,
     "launch": window.launch,

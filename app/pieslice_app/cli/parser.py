@@ -164,6 +164,12 @@ def command_parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.Argum
     )
     _add_writing(parser)
 
+    parser = command("velocities", "find stacking velocities, by semblance", process.velocities)
+    _add_reading(parser, "IN")
+    parser.add_argument("output", metavar="OUT.csv", type=Path, help="a table, as --nmo takes it")
+    _add_recipe(parser)
+    _add_running(parser, cluster=False)
+
     parser = command("stack", "stack gathers into a section, after any filters", process.stack)
     group = parser.add_argument_group("stack")
     group.add_argument(

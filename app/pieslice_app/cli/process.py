@@ -10,14 +10,15 @@ from typing import Any
 
 from pieslice import Filter, PiesliceError, Reading, Recipe, SettingError, load_recipe
 from pieslice.batch import stacking
-from pieslice.batch.export import Destination, Exported, export
+from pieslice.batch.export import Destination, Exported, exists, export, files_read
+from pieslice.batch.velocity_analysis import find_velocities
 from pieslice.examples import EXAMPLES, VELOCITIES
 from pieslice.examples import example as example_source
 from pieslice.filters.base import about
 from pieslice.filters.moveout.table import table_text
 from pieslice.filters.registry import STEERING, view_of
 from pieslice.filters.zones.shapes import FAN_LIMITS
-from pieslice.formats.atomic import write_text
+from pieslice.formats.atomic import check_targets, write_text
 from pieslice.formats.extra import import_leanly
 from pieslice.geometry.survey import Survey, source_for, survey_of
 from pieslice.model.errors import writing
@@ -90,14 +91,29 @@ def run(arguments: Namespace) -> None:
     _export(arguments, recipe.filters, reading_of(arguments, recipe.reading))
 
 
+def velocities(arguments: Namespace) -> None:
+    """`pieslice velocities`."""
+    recipe, target = _recipe(arguments), arguments.output
+    if target.suffix.lower() != ".csv":
+        raise SettingError(f"The table's name must end in .csv, unlike {target.name}.")
+    survey, work = _survey(arguments, recipe.reading)
+    check_targets([target], files_read(survey, recipe.filters))
+    if target.exists() and not arguments.overwrite:
+        raise exists(target)
+    with _progress(work, "Analysing"):
+        found = find_velocities(survey, work, recipe.filters)
+    write_text(target, table_text(found.rows))
+    warn(dict.fromkeys([*survey.warnings, *work.warnings]))
+
+
 def stack(arguments: Namespace) -> None:
     """`pieslice stack`."""
     recipe, to = _recipe(arguments), _destination(arguments)
-    velocities = stacking.velocities_for(recipe, arguments.nmo)
+    nmo = stacking.velocities_for(recipe, arguments.nmo)
     agc = stacking.Stacking(**given(arguments, stacking.Stacking)).agc
     survey, work = _survey(arguments, recipe.reading)
     with _progress(work, "Stacking"):
-        exported = stacking.stack(survey, recipe.filters, velocities, to, work, agc)
+        exported = stacking.stack(survey, recipe.filters, nmo, to, work, agc)
     _tell(exported)
 
 

@@ -23,7 +23,7 @@ from pieslice.model.data import Cube, Gather
 from pieslice.model.work import Work
 from pieslice.stored.steering import write_dips
 
-TASK_BYTES = 2 * 2**20
+_TASK_BYTES = 2 * 2**20
 """Small gathers are batched to this size, so that a task outweighs the cost of handing it out."""
 
 
@@ -261,7 +261,7 @@ def tasks_of(
     work: Work,
 ) -> list[Task]:
     """The tasks that write every trace, or those of some `gathers`, in file order."""
-    per_task = max(1, TASK_BYTES // survey.source.trace_bytes)
+    per_task = traces_per_task(survey)
     plain = not (chain.active(filters) or (survey.source.continuous and survey.kind == "gathers"))
     if gathers is None and plain:
         every = Runs(np.array([0]), np.array([survey.source.count]))
@@ -289,6 +289,11 @@ def tasks_of(
         for batch in batched(chosen, index.sizes, per_task)
     )
     return [*batches, *strays]
+
+
+def traces_per_task(survey: Survey, most_bytes: int | None = None) -> int:
+    """So many make a batch, or fewer if they would take more than `most_bytes`."""
+    return max(1, min(_TASK_BYTES, most_bytes or _TASK_BYTES) // survey.source.trace_bytes)
 
 
 def batched(gathers: Iterable[int], sizes: Array, traces: int) -> Iterator[list[int]]:
