@@ -1,7 +1,7 @@
 """The built-in examples. They are made as they are read."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 
@@ -28,6 +28,7 @@ from pieslice.examples.gathers import (
 from pieslice.filters.base import Filter
 from pieslice.filters.fk.filter import FK
 from pieslice.filters.groundroll.filter import GroundRoll
+from pieslice.filters.moveout.velocities import Velocities
 from pieslice.formats.columns import Table
 from pieslice.formats.source import ALL, Source
 from pieslice.geometry.gathers import CROSS_SPREAD
@@ -46,8 +47,8 @@ CURES: dict[str, Filter] = {
     "aliased-shots": GroundRoll(),
     "cross-spread": FK(v1=100, v2=1300, f1=0, f2=50),
     "marine-gathers": FK(
-        nmo=MARINE_VELOCITIES, nmo_percent=97, side="positive", v1=100, v2=1e6, f1=0, f2=120,
-        agc=None,
+        nmo=replace(Velocities.of(MARINE_VELOCITIES), name="marine-gathers.velocities.csv"),
+        nmo_percent=97, side="positive", v1=100, v2=1e6, f1=0, f2=120, agc=None,
     ),
 }  # fmt: skip
 """The filter that an example is there to show."""
