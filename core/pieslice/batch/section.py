@@ -41,7 +41,7 @@ class Section(ArraySource):
         counted = np.arange(1, count + 1)
         words = {"tracl": counted, "tracr": counted, "cdpt": 1, "delrt": 1000 * times.start}
         # At zero offset, source and receiver stand on the bin. Some programs look only there.
-        words |= {end + axis: own["cdp" + axis] for end in "sg" for axis in "xy"}
+        words |= {end + axis: own.get("cdp" + axis, 0) for end in "sg" for axis in "xy"}
         return Section(
             format=survey.source.format,
             paths=survey.source.paths,

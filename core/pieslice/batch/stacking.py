@@ -113,6 +113,7 @@ def stack(
             begun[1] if to.difference else None,
             weighs=bool(to.report),
             binning=bins.binning,
+            cdps=bins.binning.numbers,
             velocities=velocities,
             axis=times,
             agc=agc,
@@ -230,6 +231,7 @@ def _ranges(survey: Survey, bins: Bins, plan: _Plan) -> Iterator[tuple[range, li
 @dataclass(frozen=True, eq=False, kw_only=True)
 class _StackJob(Job):
     binning: Binning
+    cdps: Array
     velocities: Velocities
     axis: Axis
     agc: float | None
@@ -239,10 +241,9 @@ class _StackJob(Job):
         layers = [after.samples]
         if self.difference:
             layers.append(chain.difference(before.samples, after.samples))
-        cdps = self.binning.numbers
         try:
             part = partial_stack(
-                before, layers, places, cdps, self.velocities, self.axis, work, self.agc
+                before, layers, places, self.cdps, self.velocities, self.axis, work, self.agc
             )
         except CancelledError:
             raise
