@@ -13,5 +13,7 @@ Read in this order:
 2. `reader` and `positions`, for each gather: `components`, `maps` and `degrees`, receiver `lines`,
    x along each (`axes`, `offsets`, `rounding`, or `crossing`), and `typed` values.
 3. `model/spread.py`, which fits those positions to the even grid that a transform needs.
-4. `summary` and `plan`, which show the outcome in words and as a map.
+4. `midpoints`, for stacks and midpoint gathers: `bin_choice` weighs the headers' `bin_numbers`
+   against the midpoints' `coverage` and its `slalom` line, and gives a `binning`.
+5. `summary` and `plan`, which show the outcome in words and as a map.
 """

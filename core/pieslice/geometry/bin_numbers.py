@@ -30,11 +30,13 @@ _STRAY_SHARE = 0.05
 
 def fault(key: str, sample: Columns, coverage: Coverage | None, reader: Reader) -> str:
     """Why a key's numbers are no bins, to follow their name; empty if they are."""
+    if reader.reading.gather_key == key:
+        return ""
     # With no sources, the receivers' words may be mere offsets.
     if coverage and (coverage.source.any() or not np.ptp(key_values(sample, key))):
         return _fault_on_map(key_values(coverage.columns, key), coverage)
     values, shot, channel = key_values(sample, key), sample["fldr"], sample["tracf"]
-    if reader.reading.gather_key == key or reader.source.sorting == _CDP_SORTED:
+    if reader.source.sorting == _CDP_SORTED:
         return ""
     if not np.ptp(values):
         repeated = distinct_share(sample["offset"], sample["trid"]) < 1 / _MOST_REPEATS
@@ -64,14 +66,15 @@ def _fault_on_map(values: Array, coverage: Coverage) -> str:
     for end, name in ((coverage.source, "shot"), (coverage.receiver, "receiver")):
         if scatter > coverage.spacing / 4 and group_alike(values, end):
             return f"only repeat the {name} numbers"
-    steps = np.abs(np.diff(centres))
+    allowed = max(np.median(np.abs(np.diff(centres))), coverage.spacing)
     if coverage.areal:
         cells = np.round(places / (coverage.spacing / 4 or 1))
         counting = fold.max() == 1 and distinct_share(cells) < 1 / 2
     else:
+        allowed = max(allowed, coverage.width / 4)  # They may have been binned on another line.
         sound = main_body(np.unique(values).astype(float), _FEW_BINS) & (np.unique(values) != 0)
         counting = np.abs(np.diff(centres[sound])).sum() > _RETRACED * np.ptp(places)
-    if counting or scatter > max(np.median(steps), coverage.spacing):
+    if counting or scatter > allowed:
         return "do not follow the midpoints"
     return ""
 

@@ -135,12 +135,16 @@ class Coverage:
         return self.line.project(self.midpoints)[0]
 
     @cached_property
+    def width(self) -> float:
+        """Of the band about the line that holds nine midpoints in ten."""
+        return float(np.ptp(np.quantile(self.line.project(self.midpoints)[1], [0.05, 0.95])))
+
+    @cached_property
     def areal(self) -> bool:
         """Whether the survey is 3-D. The midpoints of a crooked line scatter too, but its
         receivers are in one line, with the sources among them.
         """
-        width = np.ptp(np.quantile(self.line.project(self.midpoints)[1], [0.05, 0.95]))
-        if width <= self.spacing / 2:
+        if (width := self.width) <= self.spacing / 2:
             return False
         several, aside = [], []
         for rows in _some(self._shots, _SHOTS_SPLIT):

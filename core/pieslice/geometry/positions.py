@@ -15,6 +15,7 @@ from pieslice.formats.columns import Columns, Table
 from pieslice.geometry import axes, lines
 from pieslice.geometry.codes import components
 from pieslice.geometry.components import uncoded_components
+from pieslice.geometry.gathers import MIDPOINT
 from pieslice.geometry.grid import step_along
 from pieslice.geometry.maps import in_angles, is_spacing, map_points, stations
 from pieslice.geometry.offsets import OFFSET_ROUNDING, OFFSET_SHARE, from_offsets, reconciled
@@ -175,6 +176,11 @@ class _OneComponent:
 
     def placed(self) -> Placement:
         wanted = self.reading.positions
+        binned = self.reading.gather_key == MIDPOINT
+        if (binned and wanted == "auto") or (len(self.rows) == 1 and wanted != "channels"):
+            placed = self._by_offset()
+            if binned or placed.x.any() or self.columns.point("g").any():
+                return placed
         options = [] if wanted == "channels" else list(self._candidates())
         if wanted != "auto":
             asked = [one for one in options if one.name == _NAMES.get(wanted)]
@@ -190,6 +196,23 @@ class _OneComponent:
             verdicts = (*placed.verdicts, verdict) if wanted == "auto" else placed.verdicts
             return replace(placed, verdicts=verdicts, warnings=placed.warnings + doubts)
         return self._counted(options)
+
+    def _by_offset(self) -> Placement:
+        """Signed offsets, for traces that form no spread: those of a bin, or a lone one."""
+        offsets = self.columns["offset"] * self.metres
+        source, receiver = stations(self.columns, self.metres)
+        if source is None or receiver is None:
+            return Placement(offsets, distance=np.abs(offsets), origin="offsets")
+        vectors = (receiver - source)[:, :2]
+        along, distance = vectors @ lines.axis_of(np.r_[vectors, -vectors]), np.hypot(*vectors.T)
+        exact = source[:, :2].any() and receiver[:, :2].any() and not in_angles(self.columns)
+        asked = self.reading.positions == "offsets"
+        by_word = offsets.any() and (asked or not exact or not distance.any())
+        distance = np.abs(offsets) if by_word else distance
+        # A word with no minus sign tells the side only where all traces are on one.
+        signed = offsets.min() < 0 or (offsets.any() and along.min() * along.max() >= 0)
+        x = np.where((offsets if signed else along) < 0, -distance, distance)
+        return Placement(x, distance=distance, origin="offsets" if by_word else "coordinates")
 
     def _counted(self, rejected: list[Candidate[Placement]]) -> Placement:
         """With no plausible hypothesis: trace order, unless the user asked for something else."""

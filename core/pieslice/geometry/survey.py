@@ -161,6 +161,8 @@ def survey_of(source: Source, reading: Reading, work: Work, *, start_only: bool 
             layout, binned = _index_midpoints(reader, headers)
             verdicts.append(Verdict("Bins", f"from {binned.binning.origin}", binned.reason))
             warnings += binned.warnings
+            if len(layout.strays.firsts):
+                warnings.append("Traces that are in no midpoint gather pass unfiltered.")
             intervals = _intervals(usable, reader)
         else:
             layout, intervals = _index_gathers(key, usable, reader, headers, warnings)
