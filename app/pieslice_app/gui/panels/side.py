@@ -7,6 +7,7 @@ from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtWidgets import QFrame, QPushButton, QScrollArea, QVBoxLayout, QWidget
 
 from pieslice import Reading
+from pieslice.geometry.gathers import MIDPOINT
 from pieslice.preview.request import Display
 from pieslice_app.gui.document import Document
 from pieslice_app.gui.panels.chain_panel import ChainPanel
@@ -14,7 +15,7 @@ from pieslice_app.gui.panels.form import Form
 from pieslice_app.gui.panels.widgets import Fold
 
 _WIDTH_IN_DIGITS = 33
-_OF_GATHERS = ("gather_key", "source_at", "geometry")
+_OF_GATHERS = ("gather_key", "bin", "source_at", "geometry")
 
 
 def reading_form(document: Document, only: tuple[str, ...] = ()) -> Form:
@@ -29,6 +30,7 @@ def reading_form(document: Document, only: tuple[str, ...] = ()) -> Form:
         without += ("source_at",) * document.by_cross_spread + _OF_GATHERS * bool(
             only and kind != "gathers"
         )
+        without += ("bin",) * bool(only and reading.gather_key != MIDPOINT)
         form.show_settings(reading, depth=document.in_depth, without=without)
 
     form = Form(Reading, change, only=only, live=False)
