@@ -221,6 +221,7 @@ class Workspace(QSplitter):
             self.difference.veil.show_picture(None)
             for pane in self.traces:
                 pane.show_picture(None, self.stack.waiting)
+                pane.bar.hide()
         self._entitle(TITLES, frame)
         self.difference.hint.setText(
             "leakage in red" if frame and frame.leakage is not None else ""
