@@ -271,6 +271,7 @@ def test_a_line_opens_as_midpoint_gathers_placed_by_offset(tmp_path):
     line, samples = SeismicFile(path, MIDPOINT)._survey, files.read_back(path)
     assert np.array_equal(line.index.numbers, np.arange(BIN.max() + 1) + 1)
     assert known_bins(line).cdp_of(40) == 40
+    assert len(line.gather(line.index.first_shown).samples) == 6
     for n in range(len(line.index)):
         gather, own = line.gather(n), BIN[back] == n
         assert np.array_equal(gather.samples, samples[own])

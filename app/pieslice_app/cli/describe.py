@@ -35,7 +35,7 @@ def info(arguments: Namespace) -> None:
     warnings, gather, dx = list(survey.warnings), None, survey.reader.dx
     if survey.kind == "gathers":
         # The first gather may be a test record or a stray trace: look for one with a spacing.
-        for index in range(min(len(survey.index), _GATHERS_LOOKED_AT)):
+        for index in range(survey.index.first_shown, len(survey.index))[:_GATHERS_LOOKED_AT]:
             gather = survey.opening_samples(index)
             if dx := gather.dx:
                 break

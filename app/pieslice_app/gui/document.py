@@ -194,9 +194,12 @@ class Document(QObject):
         reread = self.survey is not None and self.survey.reader.reading != survey.reader.reading
         if reread:
             self._state = replace(self._state, links=tuple(k.afresh for k in self._state.links))
+        count = self.count if same_kind else 0
         self.survey, self.window = survey, None
         if not same_kind:
             self.view = View() if survey.kind == "gathers" else View("inline", survey.shape[0] // 2)
+        if survey.kind == "gathers" and self.count != count and survey.index.first_shown:
+            self.view = replace(self.view, index=survey.index.first_shown)
         self.view = replace(self.view.whole, index=min(self.view.index, self.count - 1))
         self.opened.emit()
         self.changed.emit()

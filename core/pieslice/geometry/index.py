@@ -80,6 +80,11 @@ class GatherIndex:
     def __len__(self) -> int:
         return len(self.numbers)
 
+    @property
+    def first_shown(self) -> int:
+        """The gather to look at first. A line's first midpoints have only a trace or two."""
+        return int(self.sizes.argmax()) if self.key == MIDPOINT else 0
+
     def runs(self, index: int) -> Runs:
         """Those of one gather, in file order."""
         own = slice(*self._spans[index])
