@@ -21,6 +21,8 @@ from pieslice.model.data import Gather
 from pieslice.model.pictures import Axis
 from pieslice.model.work import Work, kind_of
 
+FEWEST_GATHERS = 8
+"""Fewer shots give a bin too few offsets to show a hyperbola."""
 _Members = list[tuple[int, Array, Array]]
 """For each gather that has some: its index, the rows of those traces, and their bins."""
 
@@ -59,7 +61,7 @@ def read_supergathers(
 ) -> dict[int, Supergather]:  # fmt: skip
     """By their `stations`, which are gathers; none where no trace is live. They share no bin.
 
-    With no `bins`, each is its station's gather alone. The `filters` are settled ones.
+    With no `bins`, or too few shots, each is its station's gather alone. `filters` are settled.
     """
     wanted = defaultdict(list)
     for station, members in zip(stations, _members(survey, bins, stations, allowed), strict=True):
@@ -94,7 +96,8 @@ def _members(
     survey: Survey, bins: Bins | None, stations: Sequence[int], allowed: Allowance
 ) -> list[_Members]:
     sizes = survey.index.sizes
-    if bins is None:
+    few_shots = bins and len(sizes) < FEWEST_GATHERS and np.ptp(bins.spans, axis=1).any()
+    if bins is None or few_shots:
         rows = [np.arange(0, sizes[n], -(-sizes[n] // allowed.traces)) for n in stations]
         return [[(n, own, 0 * own)] for n, own in zip(stations, rows, strict=True)]
 
@@ -121,7 +124,7 @@ def _round(
     middle: int, middles: Array, gathers: Sequence[int], places_of: Callable[[int], Array],
     allowed: Allowance,
 ) -> _Members:  # fmt: skip
-    """The traces of whole bins round `middle`, short of those that are nearer to other `middles`."""
+    """The traces of whole bins round `middle`, short of those nearer to other `middles`."""
     gaps = []
     for places in map(places_of, gathers):
         own = (places >= 0) & (middles[np.abs(places[:, None] - middles).argmin(axis=1)] == middle)

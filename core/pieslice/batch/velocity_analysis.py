@@ -12,6 +12,7 @@ import numpy as np
 
 from pieslice.batch.pilots import Pilots, pilot_places
 from pieslice.batch.supergathers import (
+    FEWEST_GATHERS,
     Allowance,
     affordable,
     prepared,
@@ -42,16 +43,19 @@ from pieslice.model.work import Work
 
 _MOST_STATIONS, _ROUGH_STATIONS = 9, 3
 """For the picks, few enough to edit by hand; and for the range of velocities."""
-_FEWEST_GATHERS = 8
-"""For a station, so that its bins have several offsets. Large gathers make fewer stations."""
-_STATION_TRACES, _PANE_TRACES = 512, 256
-"""About ten bins of full fold, and five."""
+_STATION_TRACES, _PANE_TRACES = 384, 256
+"""About eight bins of full fold, and five."""
 _LINE_SAMPLES, _PANE_SAMPLES = 2**26, 2**23
-"""At most so many are read: 256 MB for the picks, and 32 MB for one pane."""
+"""At most so many are read: 256 MB for the picks, and 32 MB for one pane. Large gathers
+make fewer stations."""
+_PANE_GATHERS = 24
+"""More would slow a step along the line, and add little to the offsets that it shows."""
 _PANE_VELOCITIES = 160
 """As a rule they are then about 1 % apart."""
 _PANES_KEPT = 32
 """Each is a few hundred kilobytes."""
+_LEAST_RISE = 1.1
+"""From the first pick to the last. In rock they rise by more; in a water layer not at all."""
 _REMEDY = "Pick them by hand, or give a table or one speed (--nmo)."
 
 
@@ -71,18 +75,19 @@ def semblance_at(survey: Survey, place: int, work: Work) -> Semblance:
     """That of a supergather round the middle of the gather at index `place`."""
     line = _line_of(survey, work)
     if (pane := line.panes.get(place)) is None:
-        allowed = Allowance(_PANE_TRACES, affordable(survey, _PANE_SAMPLES))
 
-        def read(stations: Sequence[int]) -> list[Supergather]:
+        def read(stations: Sequence[int], gathers: int) -> list[Supergather]:
+            allowed = Allowance(_PANE_TRACES, min(affordable(survey, _PANE_SAMPLES), gathers))
             found = read_supergathers(survey, line.bins, stations, allowed, line.times, (), work)
             return list(found.values())
 
         if line.limits is None:
-            rough = read(spread_out(survey, line.bins, _ROUGH_STATIONS)) or read([line.model])
+            places = spread_out(survey, line.bins, _ROUGH_STATIONS)
+            rough = read(places, FEWEST_GATHERS) or read([line.model], 1)
             line.limits = velocity_limits(_with_moveout(rough), line.times, work)
         trials, cells = np.linspace(*line.limits, _PANE_VELOCITIES), scan.cells_of(line.times)
         values = np.zeros((len(trials), cells.count), np.float32)
-        for gather in read([place]):
+        for gather in read([place], _PANE_GATHERS):
             values = scan.semblance(gather, trials, line.times, work)
         axis = Axis.of("Velocity", "m/s", trials)
         pane = Semblance(read_only(values), axis, cells, _cdp(survey, line.bins, place))
@@ -96,7 +101,7 @@ def find_velocities(survey: Survey, work: Work, filters: Sequence[Filter] = ()) 
     chain.require_kind(filters, survey.kind)
     filters = Pilots().settled(survey, filters, work)
     readable = affordable(survey, _LINE_SAMPLES)
-    places = spread_out(survey, line.bins, min(-(-readable // _FEWEST_GATHERS), _MOST_STATIONS))
+    places = spread_out(survey, line.bins, min(-(-readable // FEWEST_GATHERS), _MOST_STATIONS))
     allowed = Allowance(_STATION_TRACES, readable // len(places))
     read = read_supergathers(
         survey, line.bins, places, allowed, line.times, filters, work.part(0, 2)
@@ -116,6 +121,11 @@ def find_velocities(survey: Survey, work: Work, filters: Sequence[Filter] = ()) 
         functions = dict(zip((_cdp(survey, line.bins, n) for n in read), separate, strict=True))
     else:
         functions = {None: stations.common()}
+    if any(one.velocities[-1] < _LEAST_RISE * one.velocities[0] for one in functions.values()):
+        work.warn(
+            "The velocities hardly rise with time, so they may be those of multiples or of other "
+            "noise. Check the semblance."
+        )
     work.report(1, 1)
     rows = [(cdp, t, v) for cdp, function in functions.items() for t, v in _picks(function)]
     return replace(Velocities.of(rows), name="found")

@@ -18,13 +18,15 @@ KNOTS = 10
 """They lie evenly in the root of time, since velocities change fastest near the surface."""
 _STEEPEST_FALL, _USUAL_RISE, _STEEPEST_RISE = -0.15, 0.3, 1.0
 """Of d ln v / d ln t. At the first, Dix's interval velocity is 16 % below the stacking velocity."""
-_SLOPE_COST = 0.3
+_SLOPE_COST = 1.0
 """Of the squared departure from the usual rise. It guides the path where the spectrum is blank."""
 _BEND_COST = 0.3
-"""Of a change in d ln v / d ln t. It is not squared, so one sharp bend, as at a sea floor, stays."""
-_SHADOW = 0.7
-"""A multiple is slower than the primaries of its time. So a peak loses this share of the height by
-which a faster one stands above the valley between them."""
+"""Of a change in d ln v / d ln t. It is not squared, so a sharp bend, as at a sea floor, stays."""
+_NOISE_COST = 8
+"""Costs grow by so many standard errors of a segment's score, lest a path turn to follow noise."""
+_SHADOW = 2.0
+"""A multiple is slower than the primaries of its time. So a peak loses so many times the height by
+which a faster one stands above the valley between them. Under 1.5, sea-floor multiples win."""
 _SHADOW_TIME = 0.04
 """Of the record. A shadow is spread over so long, since primaries are some way apart."""
 _SPAN, _LEAD = (0.005, 0.998), 2
@@ -96,6 +98,12 @@ class Spectrum:
         a, b, c, d = (self._scores[(whole + n).clip(0, top), cells] for n in range(-1, 3))
         return b + u / 2 * (c - a + u * (2 * a - 5 * b + 4 * c - d + u * (3 * (b - c) + d - a)))
 
+    def _unit(self, scores: Array) -> float:
+        """Of cost, for a path with such scores. Only noise makes a score negative."""
+        noise = 2 * np.square(np.minimum(self._scores, 0)).mean()
+        error = np.sqrt(noise * _CELLS_ALIKE * len(scores) / KNOTS)
+        return float(np.maximum(scores, 0).sum() / KNOTS + _NOISE_COST * error)
+
     def _segment(self, start: float, end: float) -> tuple[Array, Array]:
         """The cells between two knots, and the share of the way at which each lies."""
         cells = np.arange(*np.searchsorted(self.times, [start, end]))
@@ -111,7 +119,7 @@ class Spectrum:
     def _best_path(self, first: int, last: int) -> Function:
         """From one cell to another, among the trial velocities."""
         knots = np.linspace(*np.sqrt(self.times[[first, last]]), KNOTS) ** 2
-        unit = np.maximum(self._primaries, 0).max(axis=0).sum() / KNOTS
+        unit = self._unit(self._primaries.max(axis=0))
         rows, top = np.arange(len(self.velocities))[:, None], len(self.velocities) - 1
         total, choices = np.zeros(len(rows)), []
         for start, end in pairwise(knots):
@@ -136,7 +144,7 @@ class Spectrum:
     def _refined(self, function: Function) -> Function:
         """The best function nearby. A bend takes three knots, so the states are pairs of them."""
         knots, velocities = function.times, function.velocities
-        unit = np.maximum(self.along(function), 0).sum() / KNOTS
+        unit = self._unit(self.along(function))
         for step in _STEPS:
             trials = velocities[:, None] * np.exp(step * _MOVES)
             trials = trials.clip(self.velocities[0], self.velocities[-1])

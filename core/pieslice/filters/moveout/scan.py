@@ -138,11 +138,9 @@ def half_sums(gather: Supergather, velocities: Array, times: Axis, work: Work) -
 
 
 def excess(sums: Array) -> Array:
-    """From its two sums. It is zero at the record's end, where reflections are cut off."""
+    """From its two sums."""
     products, energy = sums
-    ratio = products / (energy + _FEW_TRACES * _CELL)
-    ratio[:, -tiles.HOP // _CELL :] = 0
-    return ratio
+    return products / (energy + _FEW_TRACES * _CELL)
 
 
 def _sums(gather: Supergather, rows: Array, velocities: Array, times: Axis) -> Array:
@@ -152,6 +150,7 @@ def _sums(gather: Supergather, rows: Array, velocities: Array, times: Axis) -> A
         traces, distance, 1 / velocities, times.step, times.start, STACKED_STRETCH
     )
     sums[0] = np.square(sums[0]) - sums[1]
+    sums[0, :, -tiles.HOP :] = 0  # Reflections that the record's end cuts off mislead.
     return sums
 
 

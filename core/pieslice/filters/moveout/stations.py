@@ -24,9 +24,11 @@ _SLOWEST, _FASTEST = 60.0, 8000.0
 _LEAST_RANGE = 10
 """The fastest over the slowest, where the record's size speaks of other waves, such as radar."""
 _ROUGH_STEP, FINE_STEP = 0.04, 0.0125
-"""In ln v. The second is a third of the width of the sharpest peaks, so they can be interpolated."""
+"""In ln v. The second is a third of the width of sharp peaks, so they can be interpolated."""
 _BELOW, _ABOVE = 1.6, 1.4
 """Room beside the rough picks, as ratios: for change along the line, and below for multiples."""
+_DEEP = 2.5
+"""And up to so many times the slowest, since the rough picks may have followed multiples."""
 _POOLING = 0.1, 0.5
 """A station's spectrum takes in its neighbours', which count less by one of these at each step."""
 _WORTHWHILE, _SIGNIFICANT = 0.02, 2.0
@@ -111,5 +113,5 @@ def velocity_limits(gathers: Sequence[Supergather], times: Axis, work: Work) -> 
     rough = Stations.scanned(gathers, (slowest, fastest), _ROUGH_STEP, times, work)
     if rough.evidence >= NOTICEABLE:
         found = rough.common().velocities
-        slowest, fastest = found.min() / _BELOW, found.max() * _ABOVE
+        slowest, fastest = found.min() / _BELOW, max(found.max() * _ABOVE, found.min() * _DEEP)
     return rounded(slowest, 2), rounded(fastest, 2)
