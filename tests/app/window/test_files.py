@@ -205,7 +205,7 @@ def test_picks_survive_a_crash_and_are_offered(answer, start, line, private_home
 def test_an_unexpected_error_is_logged_and_the_picks_survive(user, monkeypatch, private_home):
     pick(user)
     with monkeypatch.context() as broken:
-        broken.setattr(FK, "_on_gather", lambda *_: 1 / 0)
+        broken.setattr(FK, "_through", lambda *_: 1 / 0)
         user.press("PgDown")
     assert "errors.log" in user.banner and user.frame.output is None
     assert "ZeroDivisionError" in (private_home / "errors.log").read_text()
@@ -248,7 +248,7 @@ def test_a_pictures_caption_gives_the_fan_of_the_visible_gather(user):
     fans = [Fan(v1=v1, v2=900, f1=0, f2=50, gather=n) for n, v1 in ((1, 100), (5, 300))]
     user.document.edit(fans=fans, agc=None)
     user.press("PgDown")
-    caption = caption_of(user.document)
+    caption = caption_of(user.document, user.panes)
     assert caption.startswith("line.sgy, gather 2.  F-K filter: V1 150 m/s, V2 900 m/s, F1 0 Hz")
     assert "AGC off" in caption and "Skip" not in caption
 

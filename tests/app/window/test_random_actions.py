@@ -100,12 +100,13 @@ def assert_the_export_is_the_preview(user, rng, here, checked):
     fields = [e.control for e in editors if e.spec.kind is float and e.control.isVisible()]
     if fields:
         user.type(rng.choice([fields[0], rng.choice(fields)]), rng.choice(["3", "25", "0.3"]))
+    user.asked.clear()
     user.export(out, focus=False)
     user.answers.clear()
-    user.press("F5")
     if not out.exists():  # It was refused, and that was said.
-        assert user.banner or user.asked
+        assert user.banner or user.asked[1:]
         return
+    user.press("F5")
     frame, reading = user.frame, user.document.recipe.reading
     (recipe,) = here.glob("same*.json")
     assert load_recipe(recipe) == user.document.recipe

@@ -57,9 +57,11 @@ class Waiting(QObject):
         self._context, self._opening, self._suggesting = context, opening, suggesting
         self._line, self._run, self._held = line, run, ""
         opening.failed.connect(self.drop)
-        for worker in (opening, *suggesting, line.worker, context.preview.worker):
+        for worker in (opening, context.preview.worker):
             worker.idle.connect(self._resume)
-        context.document.changed.connect(self._resume, Qt.ConnectionType.QueuedConnection)
+        # These also come while an edit is being passed round, and not all have heard of it.
+        for signal in (context.document.changed, line.worker.idle, *(w.idle for w in suggesting)):
+            signal.connect(self._resume, Qt.ConnectionType.QueuedConnection)
 
     def holds(self, name: str) -> bool:
         """Whether the command must wait. If so, it is run as soon as it can be."""
