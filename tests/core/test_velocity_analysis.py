@@ -112,9 +112,9 @@ def test_a_change_along_the_line_is_followed_at_the_gathers_own_cdps(tmp_path):
         assert np.abs(errors(found, cdp) + 1 - factor).max() < 0.01
 
 
-def test_the_picks_follow_primaries_among_multiples_as_strong_and_more_numerous(tmp_path):
+def test_the_picks_follow_primaries_among_multiples_that_are_stronger_and_more_numerous(tmp_path):
     late = np.arange(0.6, 1.5, 0.1)
-    gather = hyperbolas(X) + hyperbolas(X, late, 0.8 * true(late))
+    gather = hyperbolas(X) + 1.3 * hyperbolas(X, late, 0.8 * true(late))
     assert (
         np.abs(errors(find_velocities(midpoint_gathers(tmp_path, [gather]), Work()))).max() < 0.015
     )

@@ -10,6 +10,7 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from pieslice.filters.shots.tiles import smoothed
 from pieslice.model.arrays import Array
@@ -26,9 +27,12 @@ _NOISE_COST = 8
 """Costs grow by so many standard errors of a segment's score, lest a path turn to follow noise."""
 _SHADOW = 2.0
 """A multiple is slower than the primaries of its time. So a peak loses so many times the height by
-which a faster one stands above the valley between them. Under 1.5, sea-floor multiples win."""
+which a faster one stands above the valley between them. Multiples half as strong again as
+the primaries then lose to them."""
 _SHADOW_TIME = 0.04
 """Of the record. A shadow is spread over so long, since primaries are some way apart."""
+_PEAK = 3
+"""Standard deviations of the noise. Only what stands above them casts a shadow."""
 _SPAN, _LEAD = (0.005, 0.998), 2
 """The knots lie between these shares of the energy along the path, from so many cells earlier."""
 _STEPS, _MOVES = (0.02, 0.01, 0.01, 0.005, 0.002, 0.0007), np.arange(-3, 4)
@@ -61,6 +65,11 @@ class Spectrum:
         return np.sqrt(1 + np.maximum(self.excess, -1)) - 1
 
     @cached_property
+    def _noise(self) -> float:
+        """The scores' standard deviation, from the negative ones, which only noise makes."""
+        return float(np.sqrt(2 * np.square(np.minimum(self._scores, 0)).mean()))
+
+    @cached_property
     def _ratio(self) -> float:
         """The step in ln v."""
         return float(np.log(self.velocities[1] / self.velocities[0]))
@@ -84,7 +93,8 @@ class Spectrum:
     def picked(self) -> Function:
         """The best function, from the first reflection to the last."""
         whole = self._best_path(0, len(self.times) - 1)
-        energy = np.cumsum(np.maximum(self.along(whole), 0) ** 2)
+        contrast = self.along(whole) - np.median(self._scores, axis=0)  # Flat events have none.
+        energy = np.cumsum(np.maximum(contrast, 0) ** 2)
         first, last = np.searchsorted(energy, energy[-1] * np.array(_SPAN)).tolist()
         last = min(max(last, 2 * KNOTS), len(self.times) - 1)
         return self._refined(self._best_path(max(min(first - _LEAD, last - 2 * KNOTS), 0), last))
@@ -99,9 +109,8 @@ class Spectrum:
         return b + u / 2 * (c - a + u * (2 * a - 5 * b + 4 * c - d + u * (3 * (b - c) + d - a)))
 
     def _unit(self, scores: Array) -> float:
-        """Of cost, for a path with such scores. Only noise makes a score negative."""
-        noise = 2 * np.square(np.minimum(self._scores, 0)).mean()
-        error = np.sqrt(noise * _CELLS_ALIKE * len(scores) / KNOTS)
+        """Of cost, for a path with such scores."""
+        error = self._noise * np.sqrt(_CELLS_ALIKE * len(scores) / KNOTS)
         return float(np.maximum(scores, 0).sum() / KNOTS + _NOISE_COST * error)
 
     def _segment(self, start: float, end: float) -> tuple[Array, Array]:
@@ -112,13 +121,16 @@ class Spectrum:
     @cached_property
     def _primaries(self) -> Array:
         """The scores, less the shadows of faster events."""
-        broad = smoothed(np.maximum(self._scores, 0), 0, _SHADOW_TIME * len(self.times))[::-1]
+        reach = int(_SHADOW_TIME * len(self.times))
+        peaks = np.pad(np.maximum(self._scores - _PEAK * self._noise, 0), ((0, 0), (reach, reach)))
+        broad = sliding_window_view(peaks, 2 * reach + 1, axis=1).max(axis=2)
+        broad = smoothed(broad, 0, reach / 2)[::-1]
         valleys = np.maximum.accumulate(broad, axis=0) - broad
         return self._scores - _SHADOW * np.maximum.accumulate(valleys, axis=0)[::-1]
 
     def _best_path(self, first: int, last: int) -> Function:
         """From one cell to another, among the trial velocities."""
-        knots = np.linspace(*np.sqrt(self.times[[first, last]]), KNOTS) ** 2
+        knots = np.linspace(np.sqrt(self.times[first]), np.sqrt(self.times[last]), KNOTS) ** 2
         unit = self._unit(self._primaries.max(axis=0))
         rows, top = np.arange(len(self.velocities))[:, None], len(self.velocities) - 1
         total, choices = np.zeros(len(rows)), []

@@ -21,6 +21,8 @@ NOTICEABLE, PLAIN = 3.0, 5.0
 """In standard errors. Noise hardly ever reaches the first; below the second, picks are in doubt."""
 _SLOWEST, _FASTEST = 60.0, 8000.0
 """m/s, from shear waves in soft soil to the Moho."""
+_SHORTEST_LAG = 16
+"""Samples: two periods. A wave that crosses the spread sooner shows no moveout."""
 _LEAST_RANGE = 10
 """The fastest over the slowest, where the record's size speaks of other waves, such as radar."""
 _ROUGH_STEP, FINE_STEP = 0.04, 0.0125
@@ -109,7 +111,7 @@ def velocity_limits(gathers: Sequence[Supergather], times: Axis, work: Work) -> 
     """
     farthest = max(float(gather.distance.max()) for gather in gathers)
     slowest = max(farthest / times.last / 2, _SLOWEST)
-    fastest = max(_FASTEST, _LEAST_RANGE * slowest)
+    fastest = max(min(farthest / (_SHORTEST_LAG * times.step), _FASTEST), _LEAST_RANGE * slowest)
     rough = Stations.scanned(gathers, (slowest, fastest), _ROUGH_STEP, times, work)
     if rough.evidence >= NOTICEABLE:
         found = rough.common().velocities
