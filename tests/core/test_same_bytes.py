@@ -75,3 +75,24 @@ double(values := np.arange(3.0))
 print(values.sum())
 """)
     assert subprocess.check_output([sys.executable, script], text=True) == "6.0\n"
+
+
+@pytest.mark.parametrize("newest_tried", [(0, 0), (99, 0)])
+def test_kernels_come_from_the_cache_and_others_still_compile(newest_tried, tmp_path):
+    (script := tmp_path / "twice.py").write_text(f"""
+import sys, numpy as np
+from pieslice.filters import compiled
+compiled._NEWEST_TRIED = {newest_tried}
+@compiled.compiled
+def roots(values):
+    for n in range(len(values)):
+        values[n] = np.sqrt(values[n])
+roots(values := np.array([4.0, 9.0]))
+print(values.sum(), "numba.np.arraymath" in sys.modules)
+if sys.argv[1:]:
+    roots(values := np.array([16, 25], np.float32))
+    print(values.sum())
+""")
+    subprocess.run([sys.executable, script], check=True, capture_output=True)
+    printed = subprocess.check_output([sys.executable, script, "more"], text=True).split()
+    assert printed == ["5.0", str(newest_tried == (0, 0)), "9.0"]

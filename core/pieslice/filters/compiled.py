@@ -8,8 +8,10 @@ import numba
 
 # `parallel=True` is avoided: it aborts the process when two threads enter it.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+_NEWEST_TRIED = 0, 68
+"""The newest numba on which `_Unrefreshed` is known to suffice."""
 
-# Two refinements lean on numba's private parts. Where those have changed, kernels do without.
+# Some refinements lean on numba's private parts. Where those have changed, kernels do without.
 with suppress(ImportError, AttributeError):
     from numba.core.cpu import CPUTargetOptions
 
@@ -19,14 +21,34 @@ with suppress(ImportError, AttributeError):
         _OPTIONS["_nrt"] = False
 
 
+class _Unrefreshed:
+    """A target context that is spared the third of a second in which numba readies its compiler."""
+
+    def __init__(self, context: Any) -> None:
+        self._context = context
+
+    def refresh(self) -> None:
+        from numba.core.runtime import rtsys
+
+        rtsys.initialize(self._context)  # Machine code from the cache needs no more than this.
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._context, name)
+
+
+def _for_loading(context: Any) -> Any:
+    """A missing symbol would end the process, so a numba that is newer gets its own way."""
+    return _Unrefreshed(context) if numba.version_info.short <= _NEWEST_TRIED else context
+
+
 def _forgiving_cache(function: Callable[..., Any]) -> Any:
     """What `cache=True` gives, except that a cache which is damaged or full only costs time."""
     from numba.core.caching import FunctionCache
 
     class ForgivingCache(FunctionCache):
-        def load_overload(self, *key: Any) -> Any:
+        def load_overload(self, signature: Any, context: Any) -> Any:
             try:
-                return super().load_overload(*key)
+                return super().load_overload(signature, _for_loading(context))
             except Exception:  # A damaged file can raise anything.
                 with suppress(OSError):
                     self.flush()

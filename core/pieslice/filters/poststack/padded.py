@@ -48,8 +48,10 @@ class PaddedBox:
     def padded(self, array: Array) -> Array:
         """The part that is read of an array shaped like the cube. End samples repeat outward."""
         first = self.wanted[2].start - self.samples
-        times = np.arange(first, first + self.length + 2 * self.samples)
-        return array[..., self._read[0], self._read[1], :].take(times, axis=-1, mode="clip")
+        stop = first + self.length + 2 * self.samples
+        read = array[..., self._read[0], self._read[1], max(first, 0) : stop]
+        ends = max(-first, 0), max(stop - array.shape[-1], 0)
+        return np.ascontiguousarray(np.pad(read, [(0, 0)] * (read.ndim - 1) + [ends], "edge"))
 
     def run(self, kernel: Callable[[tuple[int, int, int], Array], None], work: Work) -> Array:
         """Call `kernel(first bin and sample in padded, output)` for every run of traces."""
