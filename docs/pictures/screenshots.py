@@ -26,6 +26,13 @@ def tutorial(user):
     yield "velocity"
     user.press("V")
     user.command("clear_all", "Clear")
+    for key in "FYU":
+        user.press(key)
+    user.document.go_to(14)
+    user.settle()
+    yield "stack"
+    for key in "UY":
+        user.press(key)
     user.window.opening.open_example("aliased-shots")
     user.settle()
     yield "ground-roll"

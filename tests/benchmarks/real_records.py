@@ -133,7 +133,7 @@ def likeness(output, x):
 class Line:
     """Shots into a fixed spread, with statics in the headers and velocities in a table beside."""
 
-    def __init__(self, path):
+    def __init__(self, path, table=None):
         self.path, field = path, segyio.TraceField
         with segyio.open(path, ignore_geometry=True) as file:
             shots = len(np.unique(file.attributes(field.FieldRecord)[:]))
@@ -148,7 +148,8 @@ class Line:
             middles = words(field.SourceX, field.GroupX) + 1j * words(field.SourceY, field.GroupY)
             middles /= 2 * np.abs(words(field.SourceGroupScalar))
         self._t = self.dt * np.arange(self.shots.shape[2])
-        table = np.loadtxt(path.with_suffix(".velocities.csv"), delimiter=",", skiprows=1)
+        if table is None:
+            table = np.loadtxt(path.with_suffix(".velocities.csv"), delimiter=",", skiprows=1)
         arrivals = np.hypot(self._t, self.x.reshape(-1, 1) / np.interp(self._t, *table.T))
         self._live = arrivals < _MOST_STRETCH * self._t
         self._read_at = arrivals - statics[:, None] / 1000

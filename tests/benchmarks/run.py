@@ -31,6 +31,7 @@ BENCHMARKS = {
     "common": fibre.common_mode,
     "long": fibre.long_record,
     "growth": growth.ten_times,
+    "stack-quality": stacks.quality,
     "stack": stacks.ten_times,
     "cluster": gathers.many_files,
     "window": window.responsiveness,
