@@ -97,6 +97,10 @@ def exercise(program, *, cluster, fibre):
     ):
         run(program, *command, name, "out.sgy", "--overwrite")
         assert 0.05 < traces("out.sgy").std() / traces(name).std() < 0.98
+    run(program, "velocities", "land-line.sgy", "found.csv")
+    for name, table in (("found.sgy", "found.csv"), ("true.sgy", "land-line.velocities.csv")):
+        run(program, "stack", "land-line.sgy", name, "--nmo", table, "--agc", "0.5")
+    assert np.corrcoef(traces("found.sgy").ravel(), traces("true.sgy").ravel())[0, 1] > 0.7
     if fibre:
         run(program, "convert", "land-line.sgy", "shot.npy", "--gathers", "1")
         run(program, "convert", "shot.npy", "shot.h5", "--dt-ms", "2", "--dx", "5")
@@ -129,4 +133,4 @@ if __name__ == "__main__":
             os.environ.update(PIESLICE_HOME=folder, QT_QPA_PLATFORM="xcb")
             with chdir(folder):
                 exercise(program, cluster=way == "oldest", fibre=way == "wheel")
-        print(f"{way}: the window opens, filters and exports")
+        print(f"{way}: the window opens, filters, stacks and exports")
