@@ -11,6 +11,7 @@ import files
 import pieslice
 from pieslice import FK, PiesliceError, Reading, Recipe, SeismicFile, SettingError
 from pieslice.filters.moveout.nmo import Moveout
+from pieslice_app.cli import main
 from waves import noise
 
 DT, SPEED, DEPTHS = 0.004, 2000, (0.5, 0.9)
@@ -230,3 +231,24 @@ def test_moveout_and_its_inverse_follow_the_hyperbola():
     back = moveout.undo(np.sin(40 * recorded))
     assert np.allclose(back[:, 160:380], np.sin(40 * t[160:380]), atol=0.005)
     assert not back[2, :40].any()
+
+
+@pytest.mark.parametrize(("code", "domain"), [(25, "time"), (1, "depth")])
+def test_all_that_needs_moveout_refuses_depth(code, domain, here, capsys):
+    path, reading = line(here / "a.sgy", reflections(OFFSET), trid=code), Reading(domain=domain)
+    gather, flat = SeismicFile(path, reading).gather(), FK(nmo=SPEED)
+    for use in (
+        lambda: pieslice.stack(Recipe([], reading), path, "b.sgy", nmo=SPEED),
+        lambda: pieslice.find_velocities(path, Recipe([], reading)),
+        lambda: pieslice.export(Recipe([flat], reading), path, "b.sgy"),
+        lambda: pieslice.apply(flat, gather),
+        lambda: pieslice.spectra(flat, gather),
+    ):
+        with pytest.raises(PiesliceError, match=r"^Moveout needs times.*is depth.*Use gathers"):
+            use()
+    flattened = (f"{name} a.sgy b.sgy --nmo 2000" for name in ("fk", "enhance", "stack"))
+    for command in (*flattened, "velocities a.sgy b.csv"):
+        assert main([*command.split(), "--domain", domain]) == 1
+        assert "axis is depth" in capsys.readouterr().err
+    assert not list(here.glob("b.*"))
+    assert pieslice.apply(FAN, gather).difference.any()

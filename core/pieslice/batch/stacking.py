@@ -23,6 +23,7 @@ from pieslice.batch.section import Section, require_format
 from pieslice.batch.tasks import Job, Outcome, batched, filtered_gather, traces_per_task
 from pieslice.filters import chain
 from pieslice.filters.base import Filter, about
+from pieslice.filters.moveout.flattening import IN_DEPTH
 from pieslice.filters.moveout.nmo import STACKED_STRETCH
 from pieslice.filters.moveout.stack import PartialStack, Stack, partial_stack
 from pieslice.filters.moveout.velocities import Velocities
@@ -87,6 +88,8 @@ def stack(
     """
     index, reading, agc = survey.index, survey.reader.reading, Stacking(agc=agc).agc
     chain.require_kind(filters, survey.kind)
+    if survey.reader.in_depth:
+        raise PiesliceError(IN_DEPTH)
     if to.gathers is not None or to.times is not None:
         raise SettingError("A stack has all the gathers and times. Export a part, and stack that.")
     for path in to.data:

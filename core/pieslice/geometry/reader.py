@@ -107,6 +107,7 @@ class Reader:
         else:
             placed = place(columns, live, samples, self.reading, self.metres, stated)
         placed = self._with_statics(placed, columns, live).delayed(wanted.start * gather.dt)
+        placed = replace(placed, in_depth=self.in_depth)
         gather = gather._with(samples, placement=placed)
         if warning := _implausibility(gather):
             placed = replace(placed, warnings=(*placed.warnings, warning))

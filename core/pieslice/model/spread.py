@@ -41,6 +41,8 @@ class Placement:
     """Seconds that are added to each trace's times for moveout, if the user wants them."""
     unused_statics: bool = False
     """Whether the headers have some, and the user has not said how they count."""
+    in_depth: bool = False
+    """Whether the samples are depths, and not times."""
     component: Array | None = None
     """Where there are several. Each has lines of its own."""
     stations: float | None = None

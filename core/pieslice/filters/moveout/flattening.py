@@ -30,6 +30,10 @@ STATICS_UNUSED = (
     "The headers have statics (bytes 99-102), which were left out of the moveout. SEG-Y leaves "
     "their sign open: to use them, --statics add or --statics subtract."
 )
+IN_DEPTH = (
+    "Moveout needs times, and the vertical axis is depth, by --domain or by the trace code. Use "
+    "gathers in time for velocities and stacks, and filter these with no moveout (--nmo)."
+)
 _NO_OFFSETS = (
     "Moveout needs each trace's offset, and the positions in use give none. Say where they are "
     "(--offset-byte, --geometry, --positions), or where the source stood (--source-at)."
@@ -64,6 +68,8 @@ def with_moveout(needs: BlockNeeds, nmo: Nmo) -> BlockNeeds:
 def offsets_for_moveout(gather: Gather, work: Work) -> Array:
     """Each trace's distance from the source. It warns of statics that are not used."""
     placed = gather._placement
+    if placed.in_depth:
+        raise PiesliceError(IN_DEPTH)
     if placed.distance is None or not placed.in_metres:
         raise PiesliceError(_NO_OFFSETS)
     if placed.unused_statics:
