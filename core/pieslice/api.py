@@ -1,5 +1,6 @@
 """The functions of the public interface."""
 
+import math
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -21,6 +22,7 @@ from pieslice.filters.fk.spectra import Spectra, fk_spectra, whole_transform
 from pieslice.filters.fk.suggest import propose
 from pieslice.filters.fk.velocity import VelocityImage
 from pieslice.filters.moveout.flattening import Nmo
+from pieslice.filters.poststack.fk3d import FK3D
 from pieslice.filters.recipe import Recipe, as_filters
 from pieslice.formats.opening import Paths
 from pieslice.geometry.reading import Reading
@@ -87,6 +89,8 @@ def apply(
     stacked = np.ndim(data) == 3 or any("gathers" not in about(step).kinds for step in steps)
     own = (Cube if stacked else Gather)(data, dt=dt, dx=dx, t0=t0)
     own, doubts = _placed(own, labelled, dx) if labelled else (own, [])
+    if labelled and isinstance(own, Cube) and any(map(_uses_dy, chain.active(steps))):
+        doubts += _dy_doubts(own, labelled)
     result = _applied(steps, own, np.shape(data), policy, threads)
     both: list[Any] = [result.output, result.difference]
     if labelled:
@@ -114,6 +118,23 @@ def _placed(
     if dx is not None or not axes[0].from_source:
         gather._placement = replace(gather._placement, distance=None, sided=False)
     return gather, []
+
+
+def _uses_dy(step: Filter) -> bool:
+    if isinstance(step, FK3D):
+        return step.velocity is not None
+    return isinstance(step, FK) and step.along == "crossline"
+
+
+def _dy_doubts(cube: Cube, labelled: Labelled) -> list[str]:
+    """A warning, if the distance between inlines is not the array's own."""
+    axis = labelled.axes[0]
+    if cube.dy is None or math.isclose(cube.dy, axis.positions()[1].step or 0):
+        return []
+    return [
+        f"The distance between inlines is taken as {cube.dy:g} m, the spacing along them. To "
+        f"change that, give the axis {axis.name} positions in metres and no dx, or a Cube with dy."
+    ]
 
 
 def _applied(

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import files
-from pieslice import FK, Gather, PiesliceError, Reading, Recipe, SeismicFile, apply, export
+from pieslice import FK, FK3D, Gather, PiesliceError, Reading, Recipe, SeismicFile, apply, export
 from pieslice.formats.installing import lack_of
 from pieslice.formats.opening import open_source
 from pieslice.model import axes
@@ -309,3 +309,20 @@ def test_the_command_for_an_extra_suits_the_installation(way, tmp_path, monkeypa
     assert sys.executable in words and words[-len(wanted) :] == wanted
     monkeypatch.setattr(sys, "frozen", True, raising=False)
     assert "bundle lacks" in lack_of("fibre")
+
+
+@pytest.mark.parametrize(
+    ("step", "uses_it"),
+    [
+        (FK3D(velocity=3000), True), (FK(along="crossline"), True),
+        (FK3D(), False), (FK3D(velocity=3000, skip=True), False), (FK(), False),
+    ],
+)  # fmt: skip
+def test_a_guessed_distance_between_inlines_is_told_where_it_is_used(step, uses_it):
+    def told(dx=None, **metres):
+        coords = {name: (name, d * np.arange(8), {"units": "m"}) for name, d in metres.items()}
+        cube = xarray.DataArray(noise(8, 8, 40), {**coords, "time": T[:40]}, ("y", "x", "time"))
+        return any("inlines is taken as 25 m" in w for w in apply(step, cube, dx=dx).warnings)
+
+    assert told(x=25) == told(dx=25) == told(dx=25, y=50) == uses_it
+    assert not told(x=25, y=50) and not told(x=25, y=25) and not told(dx=25, y=25)
