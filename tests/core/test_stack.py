@@ -252,3 +252,11 @@ def test_all_that_needs_moveout_refuses_depth(code, domain, here, capsys):
         assert "axis is depth" in capsys.readouterr().err
     assert not list(here.glob("b.*"))
     assert pieslice.apply(FAN, gather).difference.any()
+
+
+def test_progress_only_rises_where_the_headers_come_in_pieces(noisy, monkeypatch):
+    monkeypatch.setattr("pieslice.geometry.survey.PROBE_TRACES", 2 * len(SPREAD))
+    monkeypatch.setattr("pieslice.batch.tasks._TASK_BYTES", 1)
+    shares = []
+    stacked(noisy, progress=shares.append)
+    assert shares == sorted(shares) and shares[-1] == 1

@@ -32,7 +32,7 @@ from pieslice.filters.starts import MOST_LENGTHS
 from pieslice.formats.atomic import replacing
 from pieslice.geometry.index import Runs
 from pieslice.geometry.midpoints import Binning, Bins, bins_of
-from pieslice.geometry.survey import PROBE_TRACES, Survey
+from pieslice.geometry.survey import Survey
 from pieslice.model.arrays import Array, reuse_freed_memory, row_chunks
 from pieslice.model.data import Gather
 from pieslice.model.errors import CancelledError, PiesliceError, SettingError
@@ -88,14 +88,13 @@ def stack(
     """
     index, reading, agc = survey.index, survey.reader.reading, Stacking(agc=agc).agc
     chain.require_kind(filters, survey.kind)
-    if survey.reader.in_depth:
-        raise PiesliceError(IN_DEPTH)
     if to.gathers is not None or to.times is not None:
         raise SettingError("A stack has all the gathers and times. Export a part, and stack that.")
     for path in to.data:
         require_format(path)
     targets = export.free_targets(survey, filters, to)
-    bins, (times, warnings) = bins_of(survey, work), stack_times(survey, work)
+    times, warnings = stack_times(survey, work)
+    bins = bins_of(survey, work)
     plan = _Plan.of(survey, filters, times.count, len(to.data), work.threads)
     ranges = list(_ranges(survey, bins, plan))
     text = _description(survey, filters, velocities, bins.binning, agc)
@@ -161,9 +160,9 @@ def stack(
 def stack_times(survey: Survey, work: Work) -> tuple[Axis, list[str]]:
     """The times that the live traces cover, and a warning if some start too far from the rest."""
     reader, source, delays = survey.reader, survey.source, Counter[float]()
-    for first in range(0, source.count, PROBE_TRACES):
-        work.check()
-        columns = reader.columns(np.arange(first, min(first + PROBE_TRACES, source.count)))
+    if reader.in_depth:
+        raise PiesliceError(IN_DEPTH)
+    for columns in survey.headers(work):
         starts, counts = np.unique(columns["delrt"][reader.live(columns)], return_counts=True)
         delays.update(dict(zip((starts / 1000).tolist(), counts.tolist(), strict=True)))
     usual = max(delays, key=delays.__getitem__, default=0.0)

@@ -118,9 +118,9 @@ class Survey:
         return self.gather(index, slice(length))
 
     def headers(self, work: Work) -> Iterator[Columns]:
-        """Those of the whole file, a piece at a time."""
+        """Those of the whole file, a piece at a time. They are no part of `work`'s progress."""
         first = self.reader.columns(np.arange(min(self.source.count, PROBE_TRACES)))
-        return _headers(self.reader, first, self.source.count, work)
+        return _headers(self.reader, first, self.source.count, Work(1, work.stop))
 
     def gather(self, index: int, times: slice = ALL) -> Gather:
         """Read one gather; `index` counts from 0."""

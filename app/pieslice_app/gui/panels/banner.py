@@ -44,6 +44,7 @@ _CONTROLS = {
     "offset-byte": "the offset's byte", "source-byte": "the source's",
     "receiver-byte": "the receiver's, in Headers", "nmo": "Velocities, under Moveout",
     "statics": "Statics, under Moveout:", "bin": "Bin size, under Moveout",
+    "domain": "Vertical axis, in Headers",
 }  # fmt: skip
 
 

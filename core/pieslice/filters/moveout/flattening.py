@@ -31,8 +31,8 @@ STATICS_UNUSED = (
     "their sign open: to use them, --statics add or --statics subtract."
 )
 IN_DEPTH = (
-    "Moveout needs times, and the vertical axis is depth, by --domain or by the trace code. Use "
-    "gathers in time for velocities and stacks, and filter these with no moveout (--nmo)."
+    "Moveout needs times, and the vertical axis is depth, by the trace code or as given "
+    "(--domain). Use gathers in time for velocities and stacks, or filter these without NMO."
 )
 _NO_OFFSETS = (
     "Moveout needs each trace's offset, and the positions in use give none. Say where they are "
