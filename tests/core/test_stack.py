@@ -10,6 +10,7 @@ import segyio
 import files
 import pieslice
 from pieslice import FK, PiesliceError, Reading, Recipe, SeismicFile, SettingError
+from pieslice.examples import ricker
 from pieslice.filters.moveout.nmo import Moveout
 from pieslice_app.cli import main
 from waves import noise
@@ -19,15 +20,10 @@ SPREAD = np.r_[-12:0, 1:13]
 FAN = FK(v1=100, v2=900, f1=0, f2=60)
 
 
-def ricker(t):
-    u = (np.pi * 20 * t) ** 2
-    return (1 - 2 * u) * np.exp(-u)
-
-
 def reflections(offset, late=0.0, length=300):
     t = DT * np.arange(length) - np.reshape(late, (-1, 1))
     # The floor keeps the silence between them from being taken for a mute.
-    return 1e-6 + sum(ricker(t - np.hypot(t0, offset / SPEED)[:, None]) for t0 in DEPTHS)
+    return 1e-6 + sum(ricker(t - np.hypot(t0, offset / SPEED)[:, None], 20) for t0 in DEPTHS)
 
 
 def stations(shots=6, step=2):

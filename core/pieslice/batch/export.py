@@ -17,9 +17,9 @@ from pieslice.formats.atomic import check_targets, replacing
 from pieslice.formats.dasdae import DasdaeSink
 from pieslice.formats.fibre import FibreRecord
 from pieslice.formats.headers import Dialect
-from pieslice.formats.losses import SU_IN_FEET, time_losses
+from pieslice.formats.losses import header_losses
 from pieslice.formats.read_back import read_back
-from pieslice.formats.sinks import Sink, format_of, in_feet, sink_for
+from pieslice.formats.sinks import Sink, format_of, sink_for
 from pieslice.formats.source import RecordLayout
 from pieslice.geometry.reading import table_of
 from pieslice.geometry.survey import Survey
@@ -146,7 +146,9 @@ def export(
         work.check()
     warnings = clipped + _losses(survey, format_of(to.output), to.gathers, times)
     warnings += dict.fromkeys(
-        loss for sink in sinks for loss in time_losses(sink, survey.source, reader.dt)
+        loss
+        for sink in sinks
+        for loss in header_losses(sink, survey.source, reader.dt, reader.metres)
     )
     if not blocks.is_local(steps) and len(blocks.plan(survey, steps, box_of(survey.shape))) > 1:
         warnings.append(
@@ -255,8 +257,6 @@ def _sink(
 def _losses(survey: Survey, kind: str, gathers: Sequence[int] | None, times: slice) -> list[str]:
     """What was read, and cannot be said in the output's format."""
     source, losses = survey.source, []
-    if kind == "SU" and in_feet(source, survey.reader.metres):
-        losses.append(SU_IN_FEET)
     if kind == "DASDAE" and survey.kind == "gathers":
         for place in gathers or [0]:
             columns = survey.reader.columns(survey.index.traces(place))

@@ -36,10 +36,19 @@ Measures = dict[int, Any]
 def pilot_places(survey: Survey) -> list[int]:
     """The middles of equal parts of the line, since its ends often hold tests and short spreads."""
     total = len(survey.index)
-    affordable = _SAMPLES // (int(np.median(survey.index.sizes)) * survey.source.length)
     wanted = min(max(math.isqrt(total), _USUAL), _MOST)
-    count = min(wanted, max(affordable, _FEWEST), total)
+    return middles_of(total, min(wanted, max(affordable(survey, _SAMPLES), _FEWEST)))
+
+
+def middles_of(total: int, most: int) -> list[int]:
+    """Those of at `most` so many equal parts of `total` places."""
+    count = min(most, total)
     return [(2 * n + 1) * total // (2 * count) for n in range(count)]
+
+
+def affordable(survey: Survey, samples: int) -> int:
+    """How many gathers hold so many samples; at least one."""
+    return max(samples // (int(np.median(survey.index.sizes)) * survey.source.length), 1)
 
 
 class Pilots:

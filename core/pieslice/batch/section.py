@@ -8,8 +8,8 @@ import numpy as np
 from pieslice.formats.arrays import ArraySource
 from pieslice.formats.columns import Table
 from pieslice.formats.headers import TEXT_HEADER, set_binary_words
-from pieslice.formats.losses import SU_IN_FEET, time_losses
-from pieslice.formats.sinks import Sink, format_of, in_feet, sink_for, text_header
+from pieslice.formats.losses import header_losses
+from pieslice.formats.sinks import Sink, format_of, sink_for, text_header
 from pieslice.formats.source import STACKED
 from pieslice.geometry.midpoints import Binning
 from pieslice.geometry.survey import Survey
@@ -76,9 +76,7 @@ class Section(ArraySource):
 
     def losses(self, sink: Sink) -> list[str]:
         """What the sink's format cannot say."""
-        kind, losses = format_of(sink.target), time_losses(sink, self, self.dt)
-        if kind == "SU" and in_feet(self, self.metres):
-            losses.append(SU_IN_FEET)
-        if kind == "NumPy" and self.t0:
+        losses = header_losses(sink, self, self.dt, self.metres)
+        if format_of(sink.target) == "NumPy" and self.t0:
             losses.append(f"NumPy has no place for the time of the first sample, {self.t0:g} s.")
         return losses

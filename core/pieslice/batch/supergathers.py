@@ -10,6 +10,7 @@ from functools import cache
 
 import numpy as np
 
+from pieslice.batch.pilots import middles_of
 from pieslice.filters import chain
 from pieslice.filters.base import Filter
 from pieslice.filters.moveout.flattening import offsets_for_moveout
@@ -37,17 +38,11 @@ class Allowance:
     """At most so many are read for it."""
 
 
-def affordable(survey: Survey, samples: int) -> int:
-    """How many gathers hold so many samples; at least one."""
-    return max(samples // (int(np.median(survey.index.sizes)) * survey.source.length), 1)
-
-
 def spread_out(survey: Survey, bins: Bins | None, most: int) -> list[int]:
     """The gathers in the middles of equal parts of the line, in order, no two at one CDP."""
     middles = bins.spans[:, 1] if bins else np.arange(len(survey.index))
     places = np.unique(middles, return_index=True)[1]
-    count = min(most, len(places))
-    return [int(places[(2 * n + 1) * len(places) // (2 * count)]) for n in range(count)]
+    return places[middles_of(len(places), most)].tolist()
 
 
 def prepared(survey: Survey, place: int, work: Work) -> Gather:

@@ -10,11 +10,10 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from pieslice.batch.pilots import Pilots, pilot_places
+from pieslice.batch.pilots import Pilots, affordable, pilot_places
 from pieslice.batch.supergathers import (
     FEWEST_GATHERS,
     Allowance,
-    affordable,
     prepared,
     read_supergathers,
     spread_out,
@@ -133,8 +132,8 @@ def find_velocities(survey: Survey, work: Work, filters: Sequence[Filter] = ()) 
 
 def _picks(function: Function) -> list[tuple[float, float]]:
     """Rounded as a person would write them."""
-    times, velocities = ([rounded(x, 4) for x in own] for own in vars(function).values())
-    return list(dict(zip(times, velocities, strict=True)).items())
+    picks = zip(function.times, function.velocities, strict=True)
+    return list({rounded(t, 4): rounded(v, 4) for t, v in picks}.items())
 
 
 def _cdp(survey: Survey, bins: Bins | None, place: int) -> int | None:

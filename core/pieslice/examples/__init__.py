@@ -30,7 +30,7 @@ from pieslice.filters.fk.filter import FK
 from pieslice.filters.groundroll.filter import GroundRoll
 from pieslice.filters.moveout.velocities import Velocities
 from pieslice.formats.columns import Table
-from pieslice.formats.source import ALL, Source
+from pieslice.formats.source import ALL, AS_RECORDED, CDP_SORTED, STACKED, Source
 from pieslice.geometry.gathers import CROSS_SPREAD
 from pieslice.geometry.reading import Reading
 from pieslice.model.arrays import Array
@@ -178,7 +178,7 @@ def example(name: str) -> Example:
         count=count,
         dt=dt,
         text=f"{EXAMPLES[name]}: an example, not a recording",
-        sorting=4 if stacked else 2 if "cdpt" in words else 1,
+        sorting=STACKED if stacked else CDP_SORTED if "cdpt" in words else AS_RECORDED,
         table=Table(count, words | {"tracl": np.arange(count) + 1, "trid": 1}),
         make=make,
         at_a_time=count if stacked else int(words["cdpt" if "cdpt" in words else "tracf"].max()),

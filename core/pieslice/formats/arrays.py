@@ -1,15 +1,17 @@
 """Records that are stored as one array, with no trace headers."""
 
 from abc import abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from pieslice.formats.columns import Table
+from pieslice.formats.sheets import listed
 from pieslice.formats.source import ALL, Source
 from pieslice.model import limits
 from pieslice.model.arrays import Array, runs
-from pieslice.model.axes import Axis
+from pieslice.model.axes import Axis, Steps
 from pieslice.model.errors import PiesliceError
 from pieslice.model.grids import spacing
 
@@ -17,7 +19,7 @@ _TILE = 256
 _PIECE_SAMPLES = 2**20
 _SPARSE = 1.5
 """Traces that span so many times their number are read a run at a time."""
-RIVAL_SHARE = 0.1
+_RIVAL_SHARE = 0.1
 """An array of more than this share of the largest one's size could be the record too."""
 TRANSPOSE_UNUSED = "The file says that its traces come first, so --transpose is not used."
 
@@ -99,6 +101,24 @@ def order_doubt(count: int, length: int) -> str:
         f"It is taken as {count} traces of {length} samples. "
         "If the samples come first: --transpose."
     )
+
+
+def choice_doubts(noun: str, sizes: Mapping[str, int]) -> list[str]:
+    """A warning, if others rival the array that is read. `sizes` are by name, that one first."""
+    largest, *others = sizes
+    rivals = listed([name for name in others if sizes[name] > _RIVAL_SHARE * sizes[largest]])
+    doubt = f"The {noun} {largest} is read, and not {rivals}. To change that: --dataset."
+    return [doubt] if rivals else []
+
+
+def time_doubts(times: Steps) -> list[str]:
+    """Warnings about a time axis that is used."""
+    warnings = []
+    if times.flaw:
+        warnings.append(f"The time axis {times.flaw}. It is filtered as if it were even.")
+    if times.doubt:
+        warnings.append(f"The time axis {times.doubt}. If that is wrong: --dt-ms.")
+    return warnings
 
 
 def placing(axis: Axis) -> tuple[Array | None, float | None, list[str]]:

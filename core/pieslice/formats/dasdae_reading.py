@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pieslice.formats.arrays import require_record, require_samples
+from pieslice.formats.arrays import require_record, require_samples, time_doubts
 from pieslice.formats.fibre import FibreRecord, Segment, join_in_time, record_of
 from pieslice.formats.hdf5 import attributes_of, opened_hdf5, require_readable
 from pieslice.model.arrays import Array
@@ -143,7 +143,7 @@ def _sampling(path: Path, time: Axis) -> tuple[Any, float, list[str]]:
             f"The time axis of {path.name} {cause}, so its samples do not rise evenly in time. "
             "Sort or resample it, or cut it at its gaps, with DASCore."
         )
-    warnings = [f"The time axis {steps.doubt}. If that is wrong: --dt-ms."] if steps.doubt else []
+    warnings = time_doubts(steps)
     if stated > 0 and abs(stated / dt - 1) > AGREEMENT:
         warnings.append(
             f"The file states an interval of {1000 * stated:g} ms, but its times are "

@@ -130,13 +130,8 @@ def _chosen(path: Path, contents: Contents, asked: str | None) -> tuple[Variable
         raise PiesliceError(
             f"{path.name} has no 2-D dataset {asked!r}. Choose from: {', '.join(ranked[:12])}."
         )
-    rivals = [
-        other for other in ranked[1:6] if sizes[other] > arrays.RIVAL_SHARE * sizes[ranked[0]]
-    ]
-    doubt = (
-        f"The dataset {ranked[0]} is read, and not {', '.join(rivals)}. To change that: --dataset."
-    )
-    return contents.variables[name or ranked[0]], [doubt] if rivals and not name else []
+    doubts = [] if name else arrays.choice_doubts("dataset", {own: sizes[own] for own in ranked})
+    return contents.variables[name or ranked[0]], doubts
 
 
 def _by_name(vectors: list[Axis], down: int) -> list[Axis]:
@@ -151,10 +146,8 @@ def _judge(path: Path, name: str, times: Steps, warnings: list[str]) -> None:
             f"The time axis of {path.name}, {name}, runs backwards. Save it with the earliest "
             "sample first."
         )
-    if times.step and times.flaw:
-        warnings.append(f"The time axis {times.flaw}. It is filtered as if it were even.")
-    if times.step and times.doubt:
-        warnings.append(f"The time axis {times.doubt}. If that is wrong: --dt-ms.")
+    if times.step:
+        warnings += arrays.time_doubts(times)
 
 
 def _settled(

@@ -95,10 +95,10 @@ def refuse_text(path: Path, text: str) -> None:
             raise _refusal(path, *known)
     if path.suffix.lower() in _SPS_ENDINGS:
         raise _refusal(path, *next(iter(_IN_TEXT.values())))
-    refuse_signed(path, start.encode())
+    _refuse_signed(path, start.encode())
 
 
-def refuse_signed(path: Path, head: bytes) -> None:
+def _refuse_signed(path: Path, head: bytes) -> None:
     """Raise if a file starts with another format's signature."""
     for pattern, known in _BY_START.items():
         if re.match(pattern, head, re.DOTALL):
@@ -109,8 +109,9 @@ def refuse_signed(path: Path, head: bytes) -> None:
         raise _refusal(path, *_SEG_D)
 
 
-def refuse_by_ending(path: Path) -> None:
-    """Raise if a file's ending is that of another format."""
+def refuse_binary(path: Path, head: bytes) -> None:
+    """Raise if a file's signature, or else its ending, is that of another format."""
+    _refuse_signed(path, head)
     for endings, (name, remedy) in _BY_ENDING.items():
         if path.suffix.lower() in endings.split():
             raise _refusal(path, f"{name}, by its ending", remedy)

@@ -1,21 +1,20 @@
-"""Warnings for times that the two-byte words of SEG-Y and SU cannot hold."""
+"""Warnings for the times and the unit that the headers of SEG-Y and SU cannot hold."""
 
 import numpy as np
 
 from pieslice.formats import interval
 from pieslice.formats.headers import Headers, binary_word
-from pieslice.formats.sinks import Sink, format_of
+from pieslice.formats.sinks import Sink, format_of, in_feet
 from pieslice.formats.source import Source
 
-SU_IN_FEET = "SU cannot say that its headers are in feet: read it with --unit feet."
 _HARMLESS_ROUNDING = 0.01
 """An interval that is this far out moves velocities by less than they can be picked to."""
 _HARMLESS_SHIFT = 0.01
 """Samples, by which a delay may be rounded."""
 
 
-def time_losses(sink: Sink, source: Source, dt: float) -> list[str]:
-    """What an output loses of the interval `dt` and the delay, or other programs will misread."""
+def header_losses(sink: Sink, source: Source, dt: float, metres: float) -> list[str]:
+    """What an output loses of the interval, delay and unit, or other programs will misread."""
     kind = format_of(sink.target)
     if kind not in ("SEG-Y", "SU"):
         return []
@@ -23,6 +22,8 @@ def time_losses(sink: Sink, source: Source, dt: float) -> list[str]:
     if sink.later or sink.own_head:
         delays = source.columns(np.array([0, source.count - 1]))["delrt"] + sink.later
         losses += _of_delay(sink, kind, float(max(delays, key=abs)), dt)
+    if kind == "SU" and in_feet(source, metres):
+        losses.append("SU cannot say that its headers are in feet: read it with --unit feet.")
     return losses
 
 

@@ -55,8 +55,7 @@ def _open_file(path: Path, hints: Hints) -> Source:
             traces = _open_traces(path, file, head, hints)
         except PiesliceError:  # Another format's bytes may pass for a part of SEG-Y's headers.
             if not seg2.byte_order(head):
-                foreign.refuse_signed(path, head)
-                foreign.refuse_by_ending(path)
+                foreign.refuse_binary(path, head)
             raise
     if not traces:
         raise _unknown(path, head, is_text=bool(start))
@@ -87,8 +86,7 @@ def _unknown(path: Path, head: bytes, *, is_text: bool) -> PiesliceError:
             f"{path.name} is empty. Check that it is the right file, and complete."
         )
     if not is_text:
-        foreign.refuse_signed(path, head)
-        foreign.refuse_by_ending(path)
+        foreign.refuse_binary(path, head)
     found = "it is text, with no columns of numbers" if is_text else "its content fits none"
     return PiesliceError(
         f"{path.name} is not SEG-Y, SU or SEG-2, nor a fibre record or an array: {found}. Check "

@@ -164,11 +164,14 @@ def is_number(cell: str) -> bool:
     )
 
 
+def value_of(cell: str) -> float:
+    """That of a cell which `is_number`."""
+    return float(cell.translate(_FORTRAN_EXPONENT).replace(",", "."))
+
+
 def _number(cell: str, what: str, finite: bool) -> float:
-    if is_number(cell):
-        value = float(cell.translate(_FORTRAN_EXPONENT).replace(",", "."))
-        if math.isfinite(value) or not finite:
-            return value
+    if is_number(cell) and (math.isfinite(value := value_of(cell)) or not finite):
+        return value
     found = f"is {cell!r:.30}, which is not a number" if cell else "is empty"
     remedy = "Use no mark for thousands" if _GROUPED.fullmatch(cell) else "Mend it"
     raise PiesliceError(f"{what} {found}. {remedy}, or remove the row.")
@@ -294,7 +297,7 @@ def _filled(cells: list[str]) -> int:
 
 
 def _rise(cells: list[str]) -> bool:
-    numbers = [_number(cell, "", finite=False) for cell in cells if is_number(cell)]
+    numbers = [value_of(cell) for cell in cells if is_number(cell)]
     return all(before < after for before, after in pairwise(numbers))
 
 

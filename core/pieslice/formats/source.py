@@ -15,8 +15,8 @@ from pieslice.model.arrays import Array
 from pieslice.model.evidence import Verdict
 
 ALL = slice(None)
-STACKED = 4
-"""The SEG-Y sorting code of a stack."""
+AS_RECORDED, CDP_SORTED, STACKED = 1, 2, 4
+"""SEG-Y's sorting codes."""
 
 
 @dataclass(frozen=True, kw_only=True)

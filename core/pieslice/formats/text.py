@@ -10,7 +10,7 @@ import numpy as np
 from pieslice.formats import documents, sampling
 from pieslice.formats.arrays import ArraySource
 from pieslice.formats.sampling import Companion
-from pieslice.formats.sheets import Sheet, is_number, listed, name_and_unit, sheet_of
+from pieslice.formats.sheets import Sheet, is_number, listed, name_and_unit, sheet_of, value_of
 from pieslice.formats.source import Hints
 from pieslice.formats.whole import WholeArray, remembered, require_room, stamp_of
 from pieslice.model import limits
@@ -147,9 +147,7 @@ def _sorted_columns(
 def _statements(titles: list[str]) -> list[Companion]:
     """The numbers that titles name."""
     return [
-        Companion.of(
-            f"{name} ({unit})" if unit else name, np.array([float(number.replace(",", "."))])
-        )
+        Companion.of(f"{name} ({unit})" if unit else name, np.array([value_of(number)]))
         for title in titles
         for name, number, unit in _STATEMENT.findall(title)
         if is_number(number)

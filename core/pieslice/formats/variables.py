@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from pieslice.formats import npy, sampling
-from pieslice.formats.arrays import RIVAL_SHARE, ArraySource, require_record, require_samples
+from pieslice.formats.arrays import ArraySource, choice_doubts, require_record, require_samples
 from pieslice.formats.sheets import listed
 from pieslice.formats.source import Hints
 from pieslice.formats.whole import WholeArray, WholeCube, require_room, stamp_of
@@ -108,10 +108,4 @@ def _chosen(
             f"{path.name} has no array {asked!r} that could be a record. "
             f"Choose from: {listed([own.name for own in ranked])}."
         )
-    largest, *others = ranked
-    if rivals := [own.name for own in others if own.size > RIVAL_SHARE * largest.size]:
-        return largest, [
-            f"The array {largest.name} is read, and not {listed(rivals)}. "
-            "To change that: --dataset."
-        ]
-    return largest, []
+    return ranked[0], choice_doubts("array", {own.name: own.size for own in ranked})

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from pieslice.formats.arrays import require_record
+from pieslice.formats.arrays import require_record, time_doubts
 from pieslice.formats.extra import foreign_reading, library
 from pieslice.formats.fibre import FibreRecord, Segment, join_in_time, record_of
 from pieslice.formats.hdf5 import attributes_of, opened_hdf5
@@ -157,8 +157,7 @@ def _by_its_stamps(segment: _Patch, warnings: list[str]) -> _Patch:
             f"are stamped {1000 * steps.step:g} ms apart, which is used. To change that: --dt-ms."
         )
         segment = replace(segment, dt=steps.step)
-    if steps.flaw:
-        warnings.append(f"The time axis {steps.flaw}. It is filtered as if it were even.")
+    warnings += time_doubts(steps)
     stated = float(rate) if isinstance(rate, np.number) else 0.0
     if stated > 0 and abs(stated * segment.dt - 1) > AGREEMENT:
         warnings.append(

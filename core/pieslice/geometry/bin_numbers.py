@@ -8,6 +8,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from pieslice.formats.columns import Columns
+from pieslice.formats.source import CDP_SORTED
 from pieslice.geometry.binning import ByNumber, centre_words
 from pieslice.geometry.coverage import Coverage, ends, main_body
 from pieslice.geometry.gathers import NEARLY_ALL, distinct_share, key_values
@@ -15,8 +16,6 @@ from pieslice.geometry.reader import Reader
 from pieslice.model.arrays import Array
 
 NAMES = {"cdp": "the CDP numbers", "bin": "the inline and crossline numbers"}
-_CDP_SORTED = 2
-"""SEG-Y's sorting code."""
 _RETRACED = 2
 """A walk through a line's bins, in the order of their numbers, is at most so many lengths of it."""
 _MOST_REPEATS = 4
@@ -36,7 +35,7 @@ def fault(key: str, sample: Columns, coverage: Coverage | None, reader: Reader) 
     if coverage and (coverage.source.any() or not np.ptp(key_values(sample, key))):
         return _fault_on_map(key_values(coverage.columns, key), coverage)
     values, shot, channel = key_values(sample, key), sample["fldr"], sample["tracf"]
-    if reader.source.sorting == _CDP_SORTED:
+    if reader.source.sorting == CDP_SORTED:
         return ""
     if not np.ptp(values):
         repeated = distinct_share(sample["offset"], sample["trid"]) < 1 / _MOST_REPEATS
@@ -114,10 +113,8 @@ def numbered_bins(
     known = centre_words(centres, scale)
     for name, total in zip(("iline", "xline"), numbers, strict=False):
         known[name] = np.rint(total / fold).astype(np.int32)
-    origin = NAMES[key]
-    return ByNumber(
-        origin=origin, areal=areal, key=key, values=listed, known=known
-    ), np.concatenate(every)
+    binning = ByNumber(origin=NAMES[key], areal=areal, key=key, values=listed, known=known)
+    return binning, np.concatenate(every)
 
 
 def _summed(tables: list[tuple[Array, Array]]) -> tuple[Array, Array]:

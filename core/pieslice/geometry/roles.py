@@ -7,7 +7,7 @@ from itertools import islice
 
 import numpy as np
 
-from pieslice.formats.sheets import Sheet, is_number, name_and_unit
+from pieslice.formats.sheets import Sheet, is_number, name_and_unit, value_of
 from pieslice.model.arrays import Array
 from pieslice.model.errors import PiesliceError
 
@@ -161,10 +161,7 @@ def _first_rows(sheet: Sheet) -> Array:
     rows = [cells[: sheet.width] for _, cells in islice(sheet.rows(), _ROWS_JUDGED)]
     values = np.full((len(rows), sheet.width), np.nan)
     for row, cells in zip(values, rows, strict=True):
-        row[: len(cells)] = [
-            float(cell.lower().replace(",", ".").replace("d", "e")) if is_number(cell) else np.nan
-            for cell in cells
-        ]
+        row[: len(cells)] = [value_of(cell) if is_number(cell) else np.nan for cell in cells]
     return np.where(np.isfinite(values), values, np.nan)
 
 

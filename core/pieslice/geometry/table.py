@@ -172,9 +172,8 @@ def _columns_of(sheet: Sheet, roles: Roles) -> tuple[Array, dict[str, Array]]:
     remedy = "Split the survey, or fill its headers."
     lines, values = sheet.numbers(names, limits.TABLE_ROWS, remedy)
     columns = dict(zip(names.values(), values.T, strict=True))
-    return lines, columns if "channel" in roles else {
-        "channel": 1 + np.arange(len(lines))
-    } | columns
+    columns.setdefault("channel", 1 + np.arange(len(lines)))
+    return lines, columns
 
 
 def _states_metres(sheet: Sheet, roles: Roles) -> bool:

@@ -38,6 +38,11 @@ class Axis:
         return Axis(label, unit, float(values[0]), step, len(values))
 
     @property
+    def values(self) -> Array:
+        """The middles of its cells."""
+        return self.start + self.step * np.arange(self.count)
+
+    @property
     def last(self) -> float:
         """The middle of the last cell."""
         return self.start + self.step * (self.count - 1)

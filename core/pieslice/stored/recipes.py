@@ -86,9 +86,8 @@ def load_with_notes(path: Path) -> tuple[Recipe, dict[str, Any]]:
         listed = documents.items(content.get("filters"), "filters")
         filters = [_filter(entry, path.absolute().parent) for entry in listed]
         velocities = _velocities(content.get("velocities"), path.absolute().parent)
-        return Recipe(filters, reading, velocities), documents.entries(
-            content.get("notes", {}), "notes"
-        )
+        notes = documents.entries(content.get("notes", {}), "notes")
+        return Recipe(filters, reading, velocities), notes
 
 
 def _filter(entry: Any, folder: Path) -> Filter:

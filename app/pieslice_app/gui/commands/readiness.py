@@ -84,14 +84,11 @@ class Waiting(QObject):
         suggesting = any(worker.busy for worker in self._suggesting)
         if suggesting or (document.zone and document.wants_opening and preview.busy):
             return "the filter has its settings"
-        if name == "save_picture" and preview.busy:
-            return "the panes are filtered"
-        if (
-            name == "save_picture"
-            and self._context.workspace.stack.wanted
-            and not self._line.complete
-        ):
-            return "the line is stacked"
+        if name == "save_picture":
+            if preview.busy:
+                return "the panes are filtered"
+            if self._context.workspace.stack.wanted and not self._line.complete:
+                return "the line is stacked"
         return ""
 
     def _resume(self) -> None:

@@ -72,7 +72,7 @@ class Supergather:
         clock = tiles.Clock.of(samples.shape[1], gather.dt, gather.t0, tiles.LENGTH * times.step)
         white = _whitened(clock.resample(samples / safe_scale(samples)))
         statics = np.zeros(len(rows)) if placed.statics is None else placed.statics[rows]
-        since = (values_of(times) - gather.t0 - statics[:, None]).astype(np.float32)
+        since = (times.values - gather.t0 - statics[:, None]).astype(np.float32)
         nearest = np.rint(since / gather.dt).astype(np.int32)
         inside = nearest.clip(0, samples.shape[1] - 1)
         live = (nearest == inside) & ~np.take_along_axis(muted(samples), inside, axis=1)
@@ -105,17 +105,12 @@ def _whitened(traces: Array) -> Array:
     return white / (np.sqrt(np.square(white).mean(axis=1, keepdims=True)) + np.float32(1e-20))
 
 
-def values_of(axis: Axis) -> Array:
-    """The middles of its cells."""
-    return axis.start + axis.step * np.arange(axis.count)
-
-
 def semblance(gather: Supergather, velocities: Array, times: Axis, work: Work) -> Array:
     """From 0 to 1, as velocities × cells."""
 
     def sums(rows: Array) -> Array:
         products, energy = _sums(gather, rows, velocities, times)
-        fold = live_fold(gather.distance[rows], 1 / velocities, values_of(times), STACKED_STRETCH)
+        fold = live_fold(gather.distance[rows], 1 / velocities, times.values, STACKED_STRETCH)
         return _in_cells(np.array([products, (fold - 1).clip(0) * energy], np.float32))
 
     products, most = _windowed(np.sum(list(work.each(sums, gather.groups())), axis=0))

@@ -62,7 +62,7 @@ def partial_stack(
     distance, placed = offsets_for_moveout(gather, work), gather._placement
     early = np.full(len(places), gather.t0) if placed.start is None else placed.start
     early = early - times.start + (0 if placed.statics is None else placed.statics)
-    t = times.start + times.step * np.arange(times.count)
+    t = times.values
     for chunk in row_chunks(len(rows), times.count):
         work.check()
         own = as_slice(rows[chunk])

@@ -58,7 +58,7 @@ class Stations:
         """At velocities that are a `step` apart in their logarithm."""
         trials = limits[0] * np.exp(np.arange(0, np.log(limits[1] / limits[0]) + step, step))
         sums = work.each(lambda gather: scan.half_sums(gather, trials, times, work), gathers)
-        return Stations(np.array(list(sums)), trials, scan.values_of(scan.cells_of(times)))
+        return Stations(np.array(list(sums)), trials, scan.cells_of(times).values)
 
     def _spectrum(self, sums: Array) -> Spectrum:
         return Spectrum(scan.excess(sums), self.velocities, self.times)

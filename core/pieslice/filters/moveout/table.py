@@ -11,6 +11,7 @@ from pieslice.formats.sheets import Sheet, listed, name_and_unit, sheet_of
 from pieslice.model import limits
 from pieslice.model.arrays import Array
 from pieslice.model.errors import PiesliceError
+from pieslice.model.units import FOOT
 
 Row = tuple[int | None, float, float]
 """The CDP number, or None for the whole line; the vertical time in seconds; and m/s."""
@@ -27,7 +28,7 @@ _NAMES = {
 _PER_SECOND = {
     "s|secs?|seconds?": 1, "ms|msecs?|milliseconds?": 1e3, "us|usecs?": 1e6, "ns|nsecs?": 1e9,
 }  # fmt: skip
-_METRES = {"m|met(?:re|er)s?": 1, "km": 1e3, "ft?|feet": 0.3048, "kft": 304.8}
+_METRES = {"m|met(?:re|er)s?": 1, "km": 1e3, "ft?|feet": FOOT, "kft": 1000 * FOOT}
 _UNITS = {
     "cdp": {},
     "time": _PER_SECOND,
