@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import ndimage
 
 import files
 from pieslice import (
@@ -17,6 +18,7 @@ from pieslice import (
     apply,
     export,
 )
+from pieslice.filters.groundroll import smoothing
 from pieslice.filters.groundroll.windows import Model, ReceiverLine, sweep, windows_of
 from pieslice.filters.moveout.nmo import Moveout
 from pieslice.filters.moveout.semblance import stack_power
@@ -80,31 +82,74 @@ def test_semblance_is_one_along_the_true_hyperbola():
     assert semblance[1] > 0.999 and semblance[[0, 2]].max() < 0.9
 
 
-def test_the_kernel_solves_the_system_that_numpy_does():
-    rng, x = np.random.default_rng(0), np.array([-50, -25, -12.5, 25, 50, 100, 125])
+@pytest.mark.parametrize("count", [4, 5, 6, 7, 13])
+@pytest.mark.parametrize("ordered", [False, True])
+def test_the_kernels_solve_the_system_that_numpy_does(count, ordered):
+    rng = np.random.default_rng(count)
+    x = 6.25 * np.sort(rng.choice(np.r_[-10:0, 1:30], count, replace=False))
     f, slownesses = np.array([8.0, 20.0]), np.linspace(-3e-4, 3e-4, 5)
-    (window,) = windows = windows_of(ReceiverLine(np.arange(7), x, np.abs(x), 25), 9, f, slownesses)
-    signal, scatter, loud = rng.uniform(0.2, 2, (3, 2, 7, 16)).astype("f4")
-    data, pattern = (rng.normal(size=(2, 2, 7, 16, 2)) @ [1, 1j]).astype("c8")
-    dips, band = rng.uniform(0, 1, (5, 16)).astype("f4"), slice(0, 2)
-    coherent, solution = sweep(
-        data, band, windows, Model([dips], signal, scatter, loud, pattern), Work()
+    windows = windows_of(ReceiverLine(np.arange(count), x, np.abs(x), 25), 20, f, 3e-4, 5)
+    signal, scatter, loud = rng.uniform(0.2, 2, (3, 2, count, 32)).astype("f4")
+    data, pattern = (rng.normal(size=(2, 2, count, 32, 2)) @ [1, 1j]).astype("c8")
+    dips = rng.dirichlet(np.ones(5), 32).T.astype("f4")
+    model = Model(dips[None], signal, scatter, loud, pattern if ordered else None)
+    coherent, found = sweep(data, slice(0, 2), windows, model, Work())
+
+    outward = np.exp(
+        2j * np.pi * np.outer(np.abs(x) / 25, np.fft.fftfreq(2 * count) + 0.25 / count)
     )
-    planes = window.aperture.noise_lags(pattern, window.sides).reshape(2, -1, 2, 16)
-    lag = np.unique(np.abs(x[:, None] - x), return_inverse=True)[1].reshape(7, 7)
-    outward, same = np.sign(np.abs(x)[:, None] - np.abs(x)), np.outer(x, x) > 0
-    for n, tile in np.ndindex(2, 16):
-        waves = np.sqrt(signal[n, :, tile, None]) * np.exp(
-            -2j * np.pi * f[n] * np.outer(x, slownesses)
-        )
-        reflected = (waves * dips[:, tile]) @ waves.conj().T
-        rolled = (planes[n, lag, 0, tile] + 1j * outward * planes[n, lag, 1, tile]) * same
-        rolled *= np.sqrt(np.outer(loud[n, :, tile], loud[n, :, tile]))
-        wanted = np.linalg.solve(
+    tapered = pattern * np.sin(np.pi * (np.arange(count)[:, None] + 0.5) / count) ** 0.5
+    sides = (np.abs(outward[s].conj().T @ tapered[:, s]) ** 2 for s in (x < 0, x > 0))
+    spectra = tiles.smoothed(sum(sides), 0, 0, 1.5)
+    for n, tile in np.ndindex(2, 32):
+        waves = np.exp(-2j * np.pi * f[n] * np.outer(x, slownesses))
+        waves *= np.sqrt(signal[n, :, tile, None])
+        reflected, rolled = (waves * dips[:, tile]) @ waves.conj().T, np.diag(loud[n, :, tile])
+        if ordered:
+            waves, spectrum = np.sqrt(loud[n, :, tile, None]) * outward, spectra[n, :, tile]
+            wavy = (waves * spectrum / spectrum.sum()) @ waves.conj().T * (np.outer(x, x) > 0)
+            rolled = 0.4 * rolled + 0.6 * wavy
+        solved = np.linalg.solve(
             reflected + rolled + np.diag(scatter[n, :, tile]), data[n, :, tile]
         )
-        assert np.allclose(solution[n, :, tile], wanted, atol=1e-3)
-        assert np.allclose(coherent[n, :, tile], reflected @ wanted, atol=1e-3)
+        assert np.allclose(coherent[n, :, tile], reflected @ solved, atol=1e-3)
+        assert np.allclose(found[n, :, tile], rolled @ solved, atol=2e-2)
+
+
+def test_slant_stacks_are_those_of_numpy():
+    rng, x, f = np.random.default_rng(0), 12.5 * np.r_[1:6, 8:12], np.array([8.0, 20.0, 31.0])
+    (window,) = windows_of(ReceiverLine(np.arange(9), x, x, 25), 9, f, 4e-4, 7)
+    data = (rng.normal(size=(3, 11, 32, 2)) @ [1, 1j]).astype("c8")
+    tapered = data[:, 2:] * window.aperture.stack_taper[:, None]
+    steering = np.exp(2j * np.pi * f[:, None, None] * np.outer(np.linspace(-4e-4, 4e-4, 7), x))
+    wanted = np.abs(steering @ tapered) ** 2 - (np.abs(tapered) ** 2).sum(axis=1, keepdims=True)
+    for summed, expected in ((False, wanted), (True, wanted.sum(axis=0, keepdims=True))):
+        excess = window.aperture.slant_stacks(data, 2, slice(0, 3), summed=summed)[0]
+        assert np.allclose(excess, expected, atol=1e-3)
+
+
+@pytest.mark.parametrize("widths", [(1,), (0, 8), (0, 1, 0.7), (2, 0, 20)])
+def test_both_gaussian_means_are_that_of_scipy(widths):
+    values = np.random.default_rng(0).random((3, 21, 32), "f4")
+    sigmas = [*widths, 0, 0][:3]
+    radii = [int(np.ceil(2 * sigma)) for sigma in sigmas]
+    total, weight = (
+        ndimage.gaussian_filter(own, sigmas, mode="constant", radius=radii)
+        for own in (values, np.ones_like(values))
+    )
+    for smoothed in (tiles.smoothed, smoothing.smoothed):
+        assert np.allclose(smoothed(values, *widths), total / weight, rtol=1e-5)
+
+
+@pytest.mark.parametrize("t0", [-0.1, 0, 0.3])
+def test_sums_along_hyperbolas_are_those_of_numpy(t0):
+    traces, x, t = noise(6, 203), np.linspace(0, 900, 6), t0 + DT * np.arange(203)
+    stacked, chance = stack_power(traces, x, 1 / np.array([2100.0]), DT, t0)
+    places = np.hypot(t, x[:, None] / 2100)
+    flat = np.array([np.interp(at, t, trace) for at, trace in zip(places, traces, strict=True)])
+    flat *= (places < t[-1] - 1e-9) & (places < 1.7 * t)
+    assert np.allclose(stacked[0], flat.sum(axis=0) ** 2, atol=1e-2)
+    assert np.allclose(chance[0], (flat**2).sum(axis=0), atol=1e-2)
 
 
 # What it gains

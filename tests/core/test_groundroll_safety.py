@@ -144,7 +144,7 @@ def test_the_score_falls_without(module, name, off, worth, monkeypatch):
 
 @pytest.mark.parametrize(
     ("module", "name", "off"),
-    [(separation, "_UNORDERED", 1), (separation, "_DIP_WEIGHT", 0), (guard, "_OVER_FREQUENCY", 0)],
+    [(windows, "_UNORDERED", 1), (separation, "_DIP_WEIGHT", 0), (guard, "_OVER_FREQUENCY", 0)],
     ids=["the noise's wavenumbers", "weights for the dips", "a broad band for the guard"],
 )
 def test_the_score_under_a_field_cone_falls_without(module, name, off, field_data, monkeypatch):

@@ -33,7 +33,7 @@ def limits():
 def test_every_thread_that_multiplies_is_held_in_an_openmp_build(monkeypatch):
     build, seen = OpenMPBuild(), set()
     monkeypatch.setattr(blas, "_libraries", lambda: [build])
-    for name in ("slant_stack_power", "signal_lags"):
+    for name in ("noise_lags", "signal_lags"):
         real = getattr(windows.Aperture, name)
         spy = lambda *a, real=real: seen.add((threading.get_ident(), build.threads)) or real(*a)  # noqa: E731
         monkeypatch.setattr(windows.Aperture, name, spy)

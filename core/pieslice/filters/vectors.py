@@ -6,7 +6,7 @@ splits them to whatever width the processor has. Nothing here checks bounds.
 """
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from llvmlite import ir
@@ -69,6 +69,11 @@ def store(_: Any, row: Any, start: Any, vector: Any) -> Any:
     return (types.none(row, types.int64, _VECTOR), build) if _is_row(row) else None
 
 
+def _shuffled(builder: Any, pair: Any, lanes: Iterable[int]) -> Any:
+    """Some lanes of two vectors, which are numbered on from one to the other."""
+    return builder.shuffle_vector(*pair, ir.VectorType(ir.IntType(32), LANES)(list(lanes)))
+
+
 def _builder(signature: Any, build: Callable[..., Any]) -> tuple[Any, Callable[..., Any]]:
     return signature, lambda context, builder, signature, arguments: build(builder, *arguments)
 
@@ -112,6 +117,59 @@ def floor(_: Any, vector: Any) -> Any:
 
 
 @intrinsic
+def sqrt(_: Any, vector: Any) -> Any:
+    """The square root of each lane."""
+    return _builder(_VECTOR(_VECTOR), lambda builder, v: _call(builder, "sqrt", v))
+
+
+@intrinsic
+def unzipped(_: Any, first: Any, second: Any) -> Any:
+    """The even lanes of two vectors, and the odd: complex numbers' real and imaginary parts."""
+
+    def build(context: Any, builder: Any, signature: Any, pair: Any) -> Any:
+        parts = [_shuffled(builder, pair, range(odd, 2 * LANES, 2)) for odd in (0, 1)]
+        return context.make_tuple(builder, signature.return_type, parts)
+
+    return types.UniTuple(_VECTOR, 2)(_VECTOR, _VECTOR), build
+
+
+@intrinsic
+def zipped(_: Any, even: Any, odd: Any) -> Any:
+    """The inverse of `unzipped`."""
+
+    def build(context: Any, builder: Any, signature: Any, pair: Any) -> Any:
+        lanes = [lane // 2 + lane % 2 * LANES for lane in range(2 * LANES)]
+        parts = [_shuffled(builder, pair, half) for half in (lanes[:LANES], lanes[LANES:])]
+        return context.make_tuple(builder, signature.return_type, parts)
+
+    return types.UniTuple(_VECTOR, 2)(_VECTOR, _VECTOR), build
+
+
+@intrinsic
+def picked(_: Any, vector: Any, lanes: Any) -> Any:
+    """vector[lanes], for whole numbers from 0 to `LANES` − 1."""
+
+    def build(builder: Any, source: Any, wanted: Any) -> Any:
+        whole = ir.VectorType(ir.IntType(32), LANES)
+        wanted, result = builder.fptosi(wanted, whole), _LLVM_VECTOR(ir.Undefined)
+        for lane in map(whole.element, range(LANES)):
+            value = builder.extract_element(source, builder.extract_element(wanted, lane))
+            result = builder.insert_element(result, value, lane)
+        return result
+
+    return _builder(_VECTOR(_VECTOR, _VECTOR), build)
+
+
+@intrinsic
+def multiply_subtract(_: Any, left: Any, right: Any, total: Any) -> Any:
+    """total − left · right, in one step where the processor can."""
+    return _builder(
+        _VECTOR(*[_VECTOR] * 3),
+        lambda builder, a, *v: _call(builder, "fmuladd", builder.fneg(a), *v),
+    )
+
+
+@intrinsic
 def multiply_add(_: Any, left: Any, right: Any, total: Any) -> Any:
     """left · right + total, in one step where the processor can."""
     return _builder(_VECTOR(*[_VECTOR] * 3), lambda builder, *v: _call(builder, "fmuladd", *v))
@@ -141,3 +199,4 @@ def _overload_operator(symbol: Callable[..., Any], instruction: str) -> None:
 _overload_operator(operator.add, "fadd")
 _overload_operator(operator.sub, "fsub")
 _overload_operator(operator.mul, "fmul")
+_overload_operator(operator.truediv, "fdiv")

@@ -184,7 +184,10 @@ def analyse(
     middles = np.rint((clock.times - clock.t0) / clock.step).astype(int).clip(0, clock.count - 1)
 
     def separated(number: int, line: ReceiverLine) -> tuple[ReceiverLine, Moveout, Separation]:
-        traces = clock.resample(scaled(gather.samples[line.rows], pilot.scale))
+        if shot.whole is gather and np.array_equal(line.rows, pilot.rows):
+            traces = seen.traces
+        else:
+            traces = clock.resample(scaled(gather.samples[line.rows], pilot.scale))
         moveout = Moveout.of(slowness, line.distance, clock.step, clock.t0)
         tiles = to_tiles(moveout.apply(traces), slice(0, band.clean.stop))
         recorded = clock.t0 + clock.step * moveout.places[:, middles]

@@ -22,7 +22,8 @@ band.py          the top of the noise, and the spectrum without it
 velocities.py    the rough NMO
 reflections.py   the reflections' strength and statics
 guard.py         the check of the difference
-separation.py    the three powers, and the solve by the algebra of windows.py and kernels.py
+separation.py    the three powers, and the solve by the algebra of windows.py
+cholesky.py      the solve, compiled; kernels.py has the other sums, on the vectors of pairs.py
 directions.py    the two lines that each trace of a cross-spread lies on
 analysis.py      all of that in order
 line.py          the cone and the band along a line, from its pilot shots

@@ -14,8 +14,9 @@ the best of the other frequencies, which also keeps chance from choosing it.
 
 import numpy as np
 
+from pieslice.filters.groundroll.smoothing import smoothed
 from pieslice.filters.groundroll.windows import ReceiverLine, blended, windows_of
-from pieslice.filters.shots.tiles import ADJACENT, power, smoothed
+from pieslice.filters.shots.tiles import ADJACENT, power
 from pieslice.model.arrays import Array, cosine_ramp
 
 _WAVELENGTHS, _TRACES = 10, (12, 24)
@@ -43,6 +44,8 @@ def reflection_likeness(
     difference: Array, line: ReceiverLine, f: Array, steepest: float, wavelength: float
 ) -> tuple[Array, Array]:
     """For flattened tiles that would be removed: how far to hold back, from 0 to 1, and S."""
+    from pieslice.filters.groundroll import kernels
+
     cosine = np.abs(line.x) / (line.distance + 1e-9)
     difference = (
         difference
@@ -50,18 +53,16 @@ def reflection_likeness(
     )
     width = int(np.clip(_WAVELENGTHS * wavelength / line.dx, *_TRACES))
     beams = 2 * steepest * f[-1] * line.dx * width
-    count = int(np.clip(_DIPS_IN_BEAM * beams, *_DIP_LIMITS)) | 1
-    windows = windows_of(line, width, f, np.linspace(-steepest, steepest, count))
-    bins = np.arange(len(f))
-    others = (np.abs(bins[:, None] - bins) > _LEAKAGE).astype(np.float32)
+    windows = windows_of(
+        line, width, f, steepest, int(np.clip(_DIPS_IN_BEAM * beams, *_DIP_LIMITS))
+    )
     sums = np.empty((2, len(windows), len(f), difference.shape[2]), np.float32)
-    for number, window in enumerate(windows):
-        tiles, taper = difference[:, window.rows], window.aperture.stack_taper
-        stacks, chance = window.aperture.slant_stack_power(tiles, slice(0, len(f)))
-        excess = stacks - chance[:, None]
-        best = np.tensordot(others, smoothed(excess, 0, 0, ADJACENT), 1).argmax(axis=1)
-        sums[0, number] = np.take_along_axis(excess, best[:, None], 1)[:, 0]
-        sums[1, number] = (power(tiles) * taper).sum(axis=1) * taper.sum() - chance
+    powers = power(difference)
+    for window, stacked, most in zip(windows, *sums, strict=True):
+        aperture, first, taper = window.aperture, window.rows.start, window.aperture.stack_taper
+        excess, chance = aperture.slant_stacks(difference, first, slice(0, len(f)), summed=False)
+        kernels.at_best_of_others(excess, smoothed(excess, 0, 0, ADJACENT), _LEAKAGE, stacked)
+        most[:] = taper @ powers[:, window.rows] * taper.sum() - chance
     hold, semblance = np.zeros((2, *difference.shape), np.float32)
     for over_windows, over_tiles, doubtful, sure in _CHECKS:
         stacked, most = smoothed(sums, 0, over_windows, _OVER_FREQUENCY, over_tiles)

@@ -1,121 +1,117 @@
-"""The Wiener filter's solve, by Cholesky's method. Callers bring all arrays, and bounds hold."""
+"""The filter's sums over traces, dips and tiles. Callers bring all arrays, and bounds hold.
 
-from typing import Any
+Tiles are the last axis and the lanes of a vector. Complex arrays are viewed as floats.
+"""
 
 import numpy as np
 
-from pieslice.filters.compiled import compiled, inlined
-from pieslice.filters.vectors import LANES, every, load, multiply_add, store
+from pieslice.filters.compiled import compiled
+from pieslice.filters.groundroll.pairs import get, less_conjugate, put, read, times
+from pieslice.filters.vectors import LANES, every, if_less, load, multiply_add, store
 from pieslice.model.arrays import Array
-
-_PAIR = 2 * LANES
-"""A complex vector is its real lanes, and then its imaginary ones."""
-
-
-@inlined
-def _less_products(factor: Array, row: int, other: int, count: int, re: Any, im: Any) -> Any:
-    """re + i·im, less the sum of one row of `factor` times the conjugate of another."""
-    ac = bd = bc = ad = every(0)  # Four sums, so that none waits for another.
-    for k in range(0, count * _PAIR, _PAIR):
-        a, b = load(factor, row + k), load(factor, row + k + LANES)
-        c, d = load(factor, other + k), load(factor, other + k + LANES)
-        ac, bd = multiply_add(a, c, ac), multiply_add(b, d, bd)
-        bc, ad = multiply_add(b, c, bc), multiply_add(a, d, ad)
-    return re - (ac + bd), im - (bc - ad)
-
-
-@inlined
-def _factorise(model: Any, lags: Array, sides: Array, data: Array, at: int, factor: Array) -> None:
-    """Cholesky's factor of the covariance, with each pivot inverted.
-
-    The data rides along as a last row, which does the forward substitution.
-    """
-    signal, signal_lags, noise, noise_lags, scatter = model
-    count, zero = len(sides), every(0)
-    stride, row = len(signal) // count, count * _PAIR
-    for i in range(count + 1):
-        for j in range(min(i + 1, count)):
-            if i == count:
-                re = load(data, 2 * j * stride + at)
-                im = zero - load(data, (2 * j + 1) * stride + at)
-            else:
-                own, other, lag = i * stride + at, j * stride + at, 2 * lags[i, j] * stride + at
-                size = load(signal, own) * load(signal, other)
-                re, im = size * load(signal_lags, lag), size * load(signal_lags, lag + stride)
-                if sides[i] == sides[j]:
-                    size = load(noise, own) * load(noise, other)
-                    re = re + size * load(noise_lags, lag)
-                    im = im + size * every(sides[i]) * load(noise_lags, lag + stride)
-                if i == j:
-                    re = re + load(scatter, own)
-            re, im = _less_products(factor, i * row, j * row, j, re, im)
-            place = i * row + j * _PAIR
-            if i == j:
-                store(factor, place, re)
-                for lane in range(place, place + LANES):
-                    factor[lane] = np.float32(1) / np.sqrt(factor[lane])
-            else:
-                pivot = load(factor, j * row + j * _PAIR)
-                store(factor, place, re * pivot)
-                store(factor, place + LANES, im * pivot)
-
-
-@inlined
-def _substitute(factor: Array, count: int, at: int, solution: Array) -> None:
-    stride, row = len(solution) // (2 * count), count * _PAIR
-    for i in range(count - 1, -1, -1):
-        re = load(factor, count * row + i * _PAIR)
-        im = every(0) - load(factor, count * row + i * _PAIR + LANES)
-        for k in range(i + 1, count):
-            a, b = load(factor, k * row + i * _PAIR), load(factor, k * row + i * _PAIR + LANES)
-            c, d = load(solution, 2 * k * stride + at), load(solution, (2 * k + 1) * stride + at)
-            re, im = re - (a * c + b * d), im - (a * d - b * c)
-        pivot = load(factor, i * row + i * _PAIR)
-        store(solution, 2 * i * stride + at, re * pivot)
-        store(solution, (2 * i + 1) * stride + at, im * pivot)
-
-
-@inlined
-def _project(model: Any, lags: Array, solution: Array, at: int, coherent: Array) -> None:
-    signal, signal_lags = model[:2]
-    count, zero = len(lags), every(0)
-    stride = len(signal) // count
-    for i in range(count):
-        re, im = zero, zero
-        for j in range(count):
-            size, lag = load(signal, j * stride + at), 2 * lags[i, j] * stride + at
-            a, b = size * load(signal_lags, lag), size * load(signal_lags, lag + stride)
-            if j > i:
-                b = zero - b
-            c, d = load(solution, 2 * j * stride + at), load(solution, (2 * j + 1) * stride + at)
-            re, im = re + (a * c - b * d), im + (a * d + b * c)
-        size = load(signal, i * stride + at)
-        store(coherent, 2 * i * stride + at, re * size)
-        store(coherent, (2 * i + 1) * stride + at, im * size)
 
 
 @compiled
-def solve(
-    model: tuple[Array, Array, Array, Array, Array],
-    lags: Array,
-    sides: Array,
-    data: Array,
-    factor: Array,
-    solution: Array,
-    coherent: Array,
+def slant_stacks(
+    tiles: Array, first: int, taper: Array, waves: Array, scratch: Array, sums: tuple[Array, Array]
 ) -> None:
-    """`solution` = C⁻¹ `data` and `coherent` = Cs `solution`, for every frequency and tile.
+    """The power of a window's slant stacks in excess of chance, and that of chance.
 
-    Between traces i and j, C = Cs + Cn + scatter. Cs is the product of their signal amplitudes
-    and the signal's correlation at `lags[i, j]`. Cn is the like for the noise, mirrored where
-    `sides` is −1, and zero between the two sides. `model` holds those five.
-
-    A row of each array is one frequency: traces or lags × (real, imaginary) × tiles. Tiles are
-    the lanes, so sixteen systems are solved at once.
+    `waves` are frequencies × slownesses from zero up × traces × (cosine, sine), and serve for the
+    opposite slownesses too. The excess is added to its frequency's row, or else to the only row.
     """
-    for f in range(len(data)):
-        here = model[0][f], model[1][f], model[2][f], model[3][f], model[4][f]
-        for at in range(0, data.shape[1] // (2 * len(sides)), LANES):
-            _factorise(here, lags, sides, data[f], at, factor)
-            _substitute(factor, len(sides), at, solution[f])
-            _project(here, lags, solution[f], at, coherent[f])
+    (excess, chances), middle = sums, waves.shape[1] - 1
+    for f in range(len(tiles)):
+        total = excess[min(f, len(excess) - 1)]
+        for at in range(0, chances.shape[1], LANES):
+            chance = every(0)
+            for i in range(len(taper)):
+                re, im = times(read(tiles[f, first + i], at), every(taper[i]))
+                put(scratch, i, (re, im))
+                chance = chance + multiply_add(re, re, im * im)
+            store(chances[f], at, chance)
+            for p in range(middle + 1):
+                a = b = c = d = every(0)
+                for i in range(len(taper)):
+                    re, im = get(scratch, i)
+                    cosine, sine = every(waves[f, p, i, 0]), every(waves[f, p, i, 1])
+                    a, b = multiply_add(cosine, re, a), multiply_add(cosine, im, b)
+                    c, d = multiply_add(sine, re, c), multiply_add(sine, im, d)
+                down, up = total[middle + p], total[middle - p]
+                one = load(down, at) + ((a - d) * (a - d) + (b + c) * (b + c) - chance)
+                other = load(up, at) + ((a + d) * (a + d) + (b - c) * (b - c) - chance)
+                store(down, at, one)
+                store(up, at, other)
+
+
+@compiled
+def at_best_of_others(values: Array, scores: Array, leakage: int, output: Array) -> None:
+    """Each frequency's value at the dip that scores best over those more than `leakage` away."""
+    for f in range(len(values)):
+        for at in range(0, output.shape[1], LANES):
+            best, value = every(-np.inf), every(0)
+            for p in range(values.shape[1]):
+                score = every(0)
+                for other in range(len(values)):
+                    if abs(other - f) > leakage:
+                        score = score + load(scores[other, p], at)
+                value = if_less(best, score, load(values[f, p], at), value)
+                best = if_less(best, score, score, best)
+            store(output[f], at, value)
+
+
+@compiled
+def autocorrelate(
+    tiles: Array, window: tuple[int, Array, Array, Array], scratch: Array, output: Array
+) -> None:
+    """Sum the products of a window's traces by their lag, going away from the source.
+
+    The `window` gives its first trace, the lag of each two traces, each one's side and its taper.
+    `output` is frequencies × (real, imaginary) × lags × tiles.
+    """
+    (first, lags, sides, taper), tapered, sums, zero = window, scratch[0], scratch[1], every(0)
+    for f in range(len(tiles)):
+        for at in range(0, output.shape[3], LANES):
+            for lag in range(output.shape[2]):
+                put(sums, lag, (zero, zero))
+            for i in range(len(sides)):
+                re, im = times(read(tiles[f, first + i], at), every(taper[i]))
+                own = re, im * every(sides[i])
+                put(tapered, i, own)
+                put(sums, 0, less_conjugate(get(sums, 0), times(own, every(0.5)), own))
+                for j in range(i):
+                    if sides[j] == sides[i]:
+                        lag = lags[i, j]
+                        put(sums, lag, less_conjugate(get(sums, lag), own, get(tapered, j)))
+            for lag in range(output.shape[2]):
+                re, im = get(sums, lag)
+                store(output[f, 0, lag], at, zero - re)
+                store(output[f, 1, lag], at, zero - im)
+
+
+@compiled
+def smooth_across(values: Array, taps: Array, scales: Array, output: Array) -> None:
+    """Convolve along the middle axis, and multiply by the `scales` of its cells."""
+    count, reach = values.shape[1], len(taps) // 2
+    for n in range(len(values)):
+        for i in range(count):
+            for at in range(0, values.shape[2], LANES):
+                total = every(0)
+                for k in range(max(i - reach, 0), min(i + reach + 1, count)):
+                    tap = every(taps[np.uint64(k - i + reach)])
+                    total = multiply_add(tap, load(values[n, np.uint64(k)], at), total)
+                store(output[n, i], at, total * every(scales[i]))
+
+
+@compiled
+def smooth_along(values: Array, taps: Array, scales: Array, padded: Array, output: Array) -> None:
+    """The same along the rows. `padded` has room for one, between zeros."""
+    length, reach = values.shape[1], len(taps) // 2
+    for n in range(len(values)):
+        for at in range(0, length, LANES):
+            store(padded, reach + at, load(values[n], at))
+        for at in range(0, length, LANES):
+            total = every(0)
+            for k in range(len(taps)):
+                total = multiply_add(every(taps[k]), load(padded, at + k), total)
+            store(output[n], at, total * load(scales, at))

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from pieslice.filters.groundroll.band import Band
+from pieslice.filters.groundroll.smoothing import smoothed
 from pieslice.filters.groundroll.windows import Model, TraceWindow, find_dips, sweep
-from pieslice.filters.shots.tiles import ADJACENT, power, smoothed
+from pieslice.filters.shots.tiles import ADJACENT, power
 from pieslice.model.arrays import Array
 from pieslice.model.work import Work
 
@@ -63,15 +64,13 @@ def measure_reflections(
     data = tiles[band.fitted]
     for _ in range(_TURNS):
         own, usual = _levels(data)
-        even = (
-            data
-            / np.sqrt(np.maximum(shape, _WATER_LEVEL))
-            * np.sqrt(np.minimum(_LOUD * usual / own, 1))
-        )
+        balance = np.minimum(_LOUD * usual / own, 1) / np.maximum(shape, _WATER_LEVEL)
+        even = data * np.sqrt(balance)
         dips = find_dips(even, band.fitted, windows, work)[0]
         usual = smoothed(usual, SMOOTH_TRACES)
         rest = _FIRST_SCATTER * usual + np.maximum(own - _LOUD * usual, 0)
-        fit = sweep(data, band.fitted, windows, Model(dips, shape * usual, shape * rest), work)[0]
+        model = Model(dips, shape * usual, shape * rest, np.zeros(data.shape, np.float32))
+        fit = sweep(data, band.fitted, windows, model, work)[0]
         left = smoothed(power(data - fit).mean(axis=0), 0, _MISFIT_TILES) + _BEST_FIT * usual
         weight = 1 / (left + smoothed(left, _NEIGHBOURS))
         correlation = (trials @ (data * fit.conj() * weight).sum(axis=2)).real

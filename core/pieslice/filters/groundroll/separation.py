@@ -16,8 +16,17 @@ import numpy as np
 from pieslice.filters.groundroll.band import Band
 from pieslice.filters.groundroll.guard import reflection_likeness
 from pieslice.filters.groundroll.reflections import SMOOTH_TRACES, measure_reflections
-from pieslice.filters.groundroll.windows import Model, ReceiverLine, find_dips, sweep, windows_of
-from pieslice.filters.shots.tiles import local_power, power, smoothed
+from pieslice.filters.groundroll.smoothing import local_power, smoothed
+from pieslice.filters.groundroll.windows import (
+    Model,
+    ReceiverLine,
+    belief_in,
+    find_dips,
+    sweep,
+    windows_of,
+)
+from pieslice.filters.shots.tiles import power
+from pieslice.filters.shots.tiles import smoothed as over_traces
 from pieslice.model.arrays import Array
 from pieslice.model.work import Work
 
@@ -37,8 +46,6 @@ _SCATTER_MARGIN = 1.5
 """The fit in the clean band takes some of the scatter, so more is allowed than it leaves."""
 _FIRST_MARGIN, _LATER_MARGIN = 2, 1.5
 """Power is noise only past so many times what is expected, since a tile's power fluctuates."""
-_UNORDERED = 0.4
-"""The share of the noise that is taken to follow no wavenumber."""
 _DIP_WEIGHT = 0.7
 """A tile's say in the dips is the reflections' share of it, to this power."""
 _CLEAR_OF_EDGE = 2
@@ -85,8 +92,8 @@ class Separation:
     ) -> None:
         band, f, steepest = prior.band, prior.f, prior.steepest
         beams = 2 * steepest * f[-1] * line.dx * WINDOW
-        count = int(np.clip(_DIPS_IN_BEAM * beams, *_DIP_LIMITS)) | 1
-        self._windows = windows_of(line, WINDOW, f, np.linspace(-steepest, steepest, count))
+        count = int(np.clip(_DIPS_IN_BEAM * beams, *_DIP_LIMITS))
+        self._windows = windows_of(line, WINDOW, f, steepest, count)
         found = measure_reflections(tiles, band, prior.spectrum, f, self._windows, work)
         tiles = tiles * found.correction
         self._band, self._tiles = band.noisy, tiles[band.noisy]
@@ -108,41 +115,35 @@ class Separation:
         # Reflections whose dip is unknown are kept as scatter, which invents no events.
         signal, scatter = signal * belief + _TINY, scatter + signal * (1 - belief) / 2
         scatter += _CONDITIONING[0] * signal
-        self._model = Model(dips, signal, scatter)
-        self._noise = np.maximum(loud - _FIRST_MARGIN * (signal + scatter), 0)
+        noise = np.maximum(loud - _FIRST_MARGIN * (signal + scatter), 0)
+        self._model = Model(dips, signal, scatter, noise)
         for turn in range(_TURNS):
             work.report(turn + 1, _TURNS + 1)
             self._estimate_again(work)
 
     def noise(self, boost: float, work: Work) -> Array:
         """The tiles of the noise, if it is `boost` times as strong as was found."""
-        return self._solved(boost, work)[1] / self._correction
+        model = replace(self._model, noise=self._model.noise * np.float32(boost))
+        noise = sweep(self._tiles, self._band, self._windows, model, work)[1]
+        return np.multiply(noise, 1 / self._correction, out=noise)
 
-    def _dips(
-        self, tiles: Array, loud: Array, share: Array, work: Work
-    ) -> tuple[list[Array], Array]:
+    def _dips(self, tiles: Array, loud: Array, share: Array, work: Work) -> tuple[Array, Array]:
         """The dips at all frequencies, and from 0 to 1 how far they stand above chance."""
-        weight = np.ones(tiles.shape, np.float32)
-        weight[self._band] = np.minimum(share, 1) ** np.float32(_DIP_WEIGHT)
-        even = tiles * np.sqrt(weight / loud)
-        return find_dips(even[1:], slice(1, len(tiles)), self._windows, work)
+        weight = 1 / loud
+        weight[self._band] *= np.minimum(share, 1) ** np.float32(_DIP_WEIGHT)
+        even = tiles[1:] * np.sqrt(weight[1:])
+        dips, scores = find_dips(even, slice(1, len(tiles)), self._windows, work)
+        return dips, belief_in(self._windows, scores)
 
     def _estimate_again(self, work: Work) -> None:
-        model, (coherent, noise) = self._model, self._solved(1, work)
+        model = self._model
+        coherent, found = sweep(self._tiles, self._band, self._windows, model, work)
         # Where more follows the dips than the clean band implied, the reflections are stronger.
         signal = np.maximum(smoothed(power(coherent), 0, SMOOTH_TRACES), model.signal)
         scatter = model.scatter + np.float32(_CONDITIONING[0]) * (signal - model.signal)
-        self._noise = np.maximum(local_power(self._tiles - coherent) - _LATER_MARGIN * scatter, 0)
-        pattern = noise / np.sqrt(self._noise + scatter + _SIGNAL_LEFT * signal)
-        self._model = Model(model.dips, signal, scatter, pattern=pattern)
-
-    def _solved(self, boost: float, work: Work) -> tuple[Array, Array]:
-        """The reflections and the noise."""
-        model, noise = self._model, self._noise * np.float32(boost)
-        loose = noise if model.pattern is None else _UNORDERED * noise
-        whole = replace(model, scatter=model.scatter + loose, noise=noise - loose)
-        coherent, solution = sweep(self._tiles, self._band, self._windows, whole, work)
-        return coherent, (self._tiles - coherent - model.scatter * solution) * (noise > 0)
+        noise = np.maximum(local_power(self._tiles - coherent) - _LATER_MARGIN * scatter, 0)
+        found *= 1 / np.sqrt(noise + scatter + _SIGNAL_LEFT * signal)
+        self._model = Model(model.dips, signal, scatter, noise, pattern=found)
 
 
 def _seam(loud: Array, expected: Array, time_over_edge: Array) -> Array:
@@ -152,7 +153,7 @@ def _seam(loud: Array, expected: Array, time_over_edge: Array) -> Array:
     decay = np.where(time_over_edge > 1, np.maximum(time_over_edge, 1) ** -_SEAM_DECAY, 0).astype(
         np.float32
     )
-    return smoothed(ahead, 0, 1)[..., None] * decay
+    return over_traces(ahead, 0, 1)[..., None] * decay
 
 
 def _held_back(

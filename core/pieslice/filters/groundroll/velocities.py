@@ -7,10 +7,11 @@ which dip and statics do not spoil, and v(τ) = v₀ · (1 + g τ) is fitted to 
 
 import numpy as np
 
+from pieslice.filters.groundroll.smoothing import local_power
 from pieslice.filters.moveout.semblance import stack_power
 from pieslice.filters.shots.spectrogram import Spectrogram
-from pieslice.filters.shots.tiles import HOP, local_power, to_traces
-from pieslice.model.arrays import Array
+from pieslice.filters.shots.tiles import HOP, to_traces
+from pieslice.model.arrays import Array, as_slice
 
 _GROUP, _MOST_GROUPS = 16, 6
 """So many neighbouring traces are stacked, in at most so many places along the spread."""
@@ -29,17 +30,15 @@ _EVEN_ODDS = 0.2
 def rough_slowness(shot: Spectrogram, distance: Array, slowest: float) -> Array:
     """That at which the shot stacks best, at each sample. Velocities are from `slowest` m/s up."""
     clock, slownesses = shot.clock, _TRIALS / slowest
-    whitened = np.zeros((*shot.tiles.shape[:2], len(clock.times)), np.complex64)
-    whitened[_LOWEST_BIN:, :, shot.recorded] = (shot.tiles / np.sqrt(local_power(shot.tiles)))[
-        _LOWEST_BIN:
-    ]
-    traces = to_traces(whitened, clock.count)
-    groups = np.array_split(np.arange(len(traces)), max(round(len(traces) / _GROUP), 1))
+    groups = np.array_split(np.arange(len(distance)), max(round(len(distance) / _GROUP), 1))
     groups = groups[:: -(-len(groups) // _MOST_GROUPS)]
-    sums = sum(
-        np.array(stack_power(traces[own], distance[own], slownesses, clock.step, clock.t0))
-        for own in groups
-    )
+    tiles = np.zeros((*shot.tiles.shape[:2], len(clock.times)), np.complex64)
+    tiles[_LOWEST_BIN:, :, as_slice(np.flatnonzero(shot.recorded))] = shot.tiles[_LOWEST_BIN:]
+    tiles *= 1 / np.sqrt(local_power(tiles))
+    sums = np.zeros((2, len(slownesses), clock.count), np.float32)
+    for own in map(as_slice, groups):
+        traces = to_traces(tiles[:, own], clock.count)
+        sums += stack_power(traces, distance[own], slownesses, clock.step, clock.t0)
     starts = np.arange(0, clock.count, HOP)
     stacked, chance = np.add.reduceat(sums, starts, axis=2)
     usual = chance.max(axis=0) + _FEW_TRACES * chance.max() + 1e-30

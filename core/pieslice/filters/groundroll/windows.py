@@ -3,11 +3,13 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
 from pieslice.filters.groundroll.blas import one_blas_thread
-from pieslice.filters.shots.tiles import ADJACENT, power, smoothed
+from pieslice.filters.groundroll.smoothing import smoothed
+from pieslice.filters.shots.tiles import ADJACENT
 from pieslice.model.arrays import LANES, Array, aligned_zeros
 from pieslice.model.work import Work
 
@@ -25,6 +27,8 @@ _NOISE_TILES = 1.5
 """The noise's wavenumber spectrum is a mean over so many tiles to each side."""
 _ANY_DIP = 0.01
 """The share of the reflections' power that is spread over all dips, for those that were missed."""
+_UNORDERED = 0.4
+"""The share of the noise that is taken to follow no wavenumber."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,12 +50,12 @@ class ReceiverLine:
 class Model:
     """What a line's tiles are made of. Powers are frequencies × traces × tiles."""
 
-    dips: list[Array]
-    """For each window."""
+    dips: Array
+    """The share of the signal at each window, slowness and tile."""
     signal: Array
     scatter: Array
     """What is unrelated from trace to trace."""
-    noise: Array | None = None
+    noise: Array
     pattern: Array | None = None
     """A balanced estimate of the noise, for its wavenumbers. If None, no noise is coherent."""
 
@@ -60,73 +64,63 @@ class Aperture:
     """The tables for one pattern of positions. The windows of an even spread all share one."""
 
     def __init__(self, places: Array, cycles: Array) -> None:
-        """`places` are in fine steps. `cycles` in such a step are frequencies × slownesses."""
+        """`places` are in fine steps. `cycles` in such a step are frequencies × slownesses ≥ 0."""
         count = len(places)
-        self._places, self._cycles = places.astype(np.float32), cycles.astype(np.float32)
-        self.taper = np.sin(np.pi * (np.arange(count) + 0.5) / count).astype(np.float32)[:, None]
+        self._cycles = cycles.astype(np.float32)
+        self.taper = np.sin(np.pi * (np.arange(count) + 0.5) / count).astype(np.float32)
         self.stack_taper = self.taper**_STACK_TAPER
-        self._steering = _turns(self._cycles[..., None] * self._places)
+        self._steering = _waves(self._cycles[..., None] * places.astype(np.float32), axis=-1)
         distances, which = np.unique(np.abs(places[:, None] - places), return_inverse=True)
-        self._distances = distances.astype(np.float32)[:, None]
-        self._lags = which.reshape(count, count)
+        self.distances = distances.astype(np.float32)
+        self.lags = which.reshape(count, count)
+        """For each two traces, which of the `distances` is theirs."""
 
-    def slant_stack_power(self, tiles: Array, band: slice) -> tuple[Array, Array]:
-        """Frequencies × slownesses × tiles; and what unrelated traces would give at any of them."""
-        tapered = tiles * self.stack_taper
-        return power(self._steering[band] @ tapered), power(tapered).sum(axis=1)
+    def slant_stacks(
+        self, tiles: Array, first: int, band: slice, *, summed: bool
+    ) -> tuple[Array, Array]:
+        """Of the traces from `first` on: their stacks' power in excess of chance, and that chance.
 
-    def dips(self, tiles: Array, band: slice) -> tuple[Array, Array]:
-        """The share of the reflections' power at each slowness and tile.
-
-        Also, for each tile, by how many standard deviations its best dip stands above chance.
+        The excess is frequencies × slownesses × tiles, with one row if those are `summed`.
         """
-        stacks, chance = self.slant_stack_power(tiles, band)
-        # By chance, each frequency's stack is exponential; and neighbouring ones count as one.
-        deviation = np.sqrt(2 * np.square(chance, dtype=float).sum(axis=0)) + 1e-30
-        scores = ((stacks.sum(axis=0) - chance.sum(axis=0)) / deviation).astype(np.float32)
-        peaks = np.maximum(scores - _LEAST_DIP, 0) + np.float32(1e-3)
-        shares = smoothed(peaks, ADJACENT)
-        return shares / shares.sum(axis=0) + np.float32(_ANY_DIP / len(shares)), scores.max(axis=0)
+        from pieslice.filters.groundroll import kernels
+
+        waves, count = self._steering[band], tiles.shape[2]
+        excess = np.zeros((1 if summed else len(tiles), 2 * waves.shape[1] - 1, count), np.float32)
+        sums, scratch = (excess, np.empty((len(tiles), count), np.float32)), _pairs(len(self.taper))
+        kernels.slant_stacks(tiles.view(np.float32), first, self.stack_taper, waves, scratch, sums)
+        return sums
 
     def signal_lags(self, dips: Array, band: slice) -> Array:
-        """The correlation of the reflections at each distance in the window."""
-        return self._dip_waves[band] @ dips
+        """The correlation of the reflections: frequencies × (real, imaginary) × lags × tiles."""
+        down, up = dips[len(dips) // 2 :], dips[len(dips) // 2 :: -1]
+        folded = np.array([down + up, up - down])
+        folded[0, 0] = down[0]
+        return self._dip_waves[band] @ folded
 
-    def noise_lags(self, pattern: Array, sides: Array) -> Array:
-        """The correlation of the noise at each distance, going away from the source."""
-        tapered, before = pattern * np.sqrt(self.taper), np.count_nonzero(sides < 0)
-        forward, backward = self._fourier
-        halves = (
-            (forward[:, :before].conj(), tapered[:, :before]),
-            (forward[:, before:], tapered[:, before:]),
-        )
-        each = [power(waves @ half) for waves, half in halves if half.size]
-        spectrum = smoothed(sum(each[1:], each[0]), 0, 0, _NOISE_TILES) + np.float32(1e-12)
-        return backward @ (spectrum / spectrum.sum(axis=1, keepdims=True))
+    def noise_lags(self, pattern: Array, first: int, sides: Array) -> Array:
+        """The same for the noise, going away from the source."""
+        from pieslice.filters.groundroll import kernels
+
+        sums = np.empty((len(pattern), 2, len(self.distances), pattern.shape[2]), np.float32)
+        window = first, self.lags, sides, np.sqrt(self.taper)
+        scratch = _pairs(2, max(len(sides), len(self.distances)))
+        kernels.autocorrelate(pattern.view(np.float32), window, scratch, sums)
+        lags = self._band_limit @ smoothed(sums, 0, 0, 0, _NOISE_TILES)
+        lags[:, 0, 0] += np.float32(1e-12)
+        lags *= 1 / lags[:, :1, :1]
+        return lags
 
     @cached_property
     def _dip_waves(self) -> Array:
-        return _planes(-self._cycles[:, None] * self._distances)
+        return _waves(self._cycles[:, None] * self.distances[:, None], axis=1)
 
     @cached_property
-    def _fourier(self) -> tuple[Array, Array]:
-        """From the traces to twice as many wavenumbers, and from those to the distances."""
-        k = (np.fft.fftfreq(2 * len(self._places)) / _FINE).astype(np.float32)
-        return _turns(-k[:, None] * self._places), _planes(self._distances * k)
-
-    def solve(self, tiles: Array, model: tuple[Array, ...], sides: Array) -> Array:
-        """The part of `tiles` that follows the dips, and C⁻¹ `tiles`: see `kernels.solve`."""
-        from pieslice.filters.groundroll import kernels
-
-        count = len(sides)
-        data, *parts = (
-            np.ascontiguousarray(part, np.float32).reshape(len(tiles), -1)
-            for part in (np.stack([tiles.real, tiles.imag], 2), *model)
-        )
-        results = np.empty((2, *data.shape), np.float32)
-        factor = aligned_zeros((count + 1) * count * 2 * LANES)
-        kernels.solve(tuple(parts), self._lags, sides, data, factor, results[1], results[0])
-        return results.reshape(2, len(tiles), count, 2, -1)
+    def _band_limit(self) -> Array:
+        """From sums of products to wavenumbers up to the spacing's Nyquist, and back to lags."""
+        count = len(self.taper)
+        k = ((np.arange(count) + 0.5) / (2 * count * _FINE)).astype(np.float32)
+        waves = _waves(self.distances[:, None] * k, axis=0)
+        return waves @ waves.mT
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,13 +135,19 @@ class TraceWindow:
     """How much of each trace's result comes from this window."""
 
 
-def windows_of(line: ReceiverLine, width: int, f: Array, slownesses: Array) -> list[TraceWindow]:
-    """Windows of up to `width` traces, which overlap by about half."""
+def windows_of(
+    line: ReceiverLine, width: int, f: Array, steepest: float, dips: int
+) -> list[TraceWindow]:
+    """Windows of up to `width` traces, which overlap by about half.
+
+    They try about so many `dips`, evenly from −`steepest` through zero to `steepest`.
+    """
     total, width = len(line.x), min(width, len(line.x))
     count = math.ceil((total - width) / (_STRIDE * width)) + 1
-    cycles, known, placed = np.outer(f, slownesses) * line.dx / _FINE, {}, []
-    cover, sides = np.zeros((total, 1), np.float32), np.where(line.x < 0, -1, 1).astype(np.float32)
-    for first in np.rint(np.linspace(0, total - width, count)).astype(int):
+    cycles = np.outer(f, np.linspace(0, steepest, dips // 2 + 1)) * line.dx / _FINE
+    cover, sides = np.zeros(total, np.float32), np.where(line.x < 0, -1, 1).astype(np.float32)
+    known, placed = {}, []
+    for first in np.rint(np.linspace(0, total - width, count)).astype(int).tolist():
         rows = slice(first, first + width)
         places = np.rint((line.x[rows] - line.x[first]) / line.dx * _FINE).astype(int)
         if (key := places.tobytes()) not in known:
@@ -159,16 +159,27 @@ def windows_of(line: ReceiverLine, width: int, f: Array, slownesses: Array) -> l
 
 def find_dips(
     tiles: Array, band: slice, windows: list[TraceWindow], work: Work
-) -> tuple[list[Array], Array]:
-    """Each window's dips in balanced tiles; and from 0 to 1, how far they stand above chance."""
+) -> tuple[Array, Array]:
+    """In balanced tiles: the share of the power at each window, slowness and tile.
 
-    @one_blas_thread()
-    def dips_in(window: TraceWindow) -> tuple[Array, Array]:
-        return window.aperture.dips(tiles[:, window.rows], band)
+    Also, for each window and tile, by how many standard deviations its best dip is above chance.
+    """
 
-    found = list(work.each(dips_in, windows))
-    beliefs = [1 - np.exp(-np.maximum(best - _BY_CHANCE, 0)) for _, best in found]
-    return [dips for dips, _ in found], blended(windows, np.array(beliefs))
+    def stacks(window: TraceWindow) -> tuple[Array, Array]:
+        return window.aperture.slant_stacks(tiles, window.rows.start, band, summed=True)
+
+    excess, chance = map(np.array, zip(*work.each(stacks, windows), strict=True))
+    # By chance, each frequency's stack is exponential; and neighbouring ones count as one.
+    deviation = np.sqrt(2 * np.square(chance, dtype=float).sum(axis=1, keepdims=True)) + 1e-30
+    scores = excess[:, 0] / deviation.astype(np.float32)
+    shares = smoothed(np.maximum(scores - _LEAST_DIP, 0) + np.float32(1e-3), 0, ADJACENT)
+    shares /= shares.sum(axis=1, keepdims=True)
+    return shares + np.float32(_ANY_DIP / shares.shape[1]), scores.max(axis=1)
+
+
+def belief_in(windows: list[TraceWindow], scores: Array) -> Array:
+    """From 0 to 1 for each trace and tile: how far its best dips' `scores` are past chance."""
+    return blended(windows, 1 - np.exp(-np.maximum(scores - _BY_CHANCE, 0)))
 
 
 def blended(windows: list[TraceWindow], values: Array) -> Array:
@@ -176,44 +187,50 @@ def blended(windows: list[TraceWindow], values: Array) -> Array:
     shape = (*values.shape[1:-1], windows[-1].rows.stop, values.shape[-1])
     output = np.zeros(shape, np.float32)
     for window, own in zip(windows, values, strict=True):
-        output[..., window.rows, :] += own[..., None, :] * window.share
+        output[..., window.rows, :] += own[..., None, :] * window.share[:, None]
     return output
 
 
 def sweep(
     tiles: Array, band: slice, windows: list[TraceWindow], model: Model, work: Work
 ) -> tuple[Array, Array]:
-    """Solve every window and blend them: the part that follows the dips, and C⁻¹ `tiles`."""
-    signal = np.sqrt(model.signal)
-    noise = np.zeros_like(signal) if model.noise is None else np.sqrt(model.noise)
+    """Solve every window and blend them: the part that follows the dips, and the noise."""
+    from pieslice.filters.groundroll import cholesky
+
+    coherent, noise = np.zeros((2, *tiles.shape), np.complex64)
+    count, loose = len(windows[0].sides), 1.0 if model.pattern is None else float(_UNORDERED)
+    most_lags = max(count, *(len(window.aperture.distances) for window in windows))
 
     @one_blas_thread()
-    def solve(number: int) -> Array:
-        window = windows[number]
-        rows, aperture = window.rows, window.aperture
-        signal_lags = noise_lags = aperture.signal_lags(model.dips[number], band)
-        if model.pattern is not None:
-            noise_lags = aperture.noise_lags(model.pattern[:, rows], window.sides)
-        parts = signal[:, rows], signal_lags, noise[:, rows], noise_lags, model.scatter[:, rows]
-        return aperture.solve(tiles[:, rows], parts, window.sides) * window.share[..., None]
+    def solve(f: slice) -> None:
+        scratch = _pairs(count + cholesky.ROWS, count), _pairs(5, most_lags)
+        data, powers = (
+            tiles[f].view(np.float32),
+            (model.signal[f], model.scatter[f], model.noise[f]),
+        )
+        output = coherent[f].view(np.float32), noise[f].view(np.float32)
+        own = slice(band.start + f.start, band.start + f.stop)
+        for window, dips in zip(windows, model.dips, strict=True):
+            work.check()
+            aperture, first = window.aperture, window.rows.start
+            signal_lags = noise_lags = aperture.signal_lags(dips, own)
+            if model.pattern is not None:
+                noise_lags = aperture.noise_lags(model.pattern[f], first, window.sides)
+            place = first, aperture.lags, window.sides, window.share
+            cholesky.solve(data, powers, (signal_lags, noise_lags), loose, place, scratch, output)
 
-    planes = np.zeros((2, *tiles.shape[:2], 2, tiles.shape[2]), np.float32)
-    for window, part in zip(windows, work.each(solve, range(len(windows))), strict=True):
-        planes[:, :, window.rows] += part
-    joined = np.empty((2, *tiles.shape), np.complex64)
-    joined.real, joined.imag = planes[:, :, :, 0], planes[:, :, :, 1]
-    return joined[0], joined[1]
+    # No frequency depends on another, so the threads may share them out in any way.
+    cuts = np.linspace(0, len(tiles), min(work.threads, len(tiles)) + 1).astype(int).tolist()
+    work.run(solve, [slice(*ends) for ends in pairwise(cuts)])
+    return coherent, noise
 
 
-def _turns(phase: Array) -> Array:
-    """exp(2πi · phase)."""
-    angle, waves = np.float32(2 * np.pi) * phase, np.empty(phase.shape, np.complex64)
-    waves.real, waves.imag = np.cos(angle), np.sin(angle)
-    return waves
+def _pairs(*shape: int) -> Array:
+    """Scratch for so many complex vectors."""
+    return aligned_zeros(*shape[:-1], shape[-1] * 2 * LANES)
 
 
-def _planes(phase: Array) -> Array:
-    """The same, with a row of real parts and then one of imaginary parts for each of its rows."""
-    angle = np.float32(2 * np.pi) * phase
-    planes = np.stack([np.cos(angle), np.sin(angle)], axis=-2)
-    return planes.reshape(*phase.shape[:-2], -1, phase.shape[-1])
+def _waves(cycles: Array, axis: int) -> Array:
+    """Cosines and sines, on a new `axis`."""
+    angle = np.float32(2 * np.pi) * cycles
+    return np.stack([np.cos(angle), np.sin(angle)], axis)

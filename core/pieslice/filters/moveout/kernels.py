@@ -3,6 +3,18 @@
 import numpy as np
 
 from pieslice.filters.compiled import compiled, inlined
+from pieslice.filters.vectors import (
+    LANES,
+    every,
+    first_lane,
+    floor,
+    if_less,
+    load,
+    multiply_add,
+    picked,
+    sqrt,
+    store,
+)
 from pieslice.model.arrays import Array
 
 TAPS, FRACTIONS = 8, 256
@@ -102,23 +114,32 @@ def add_live(
 
 @compiled
 def stack_hyperbolas(
-    traces: Array, lags: Array, start: float, stretch: float, stacks: Array, energies: Array
+    traces: Array, lags: Array, t: Array, ends: tuple[int, float], stacks: Array, energies: Array
 ) -> None:
     """Add up traces, and their squares, along hyperbolas; all is counted in samples.
 
-    `lags` are offset over velocity, velocities × traces. `start` is the time of the first sample.
-    Samples that would be stretched by more than `stretch` are left out.
+    `lags` are offset over velocity, velocities × traces, and `t` the vertical times. `ends` are the
+    traces' length and the most stretch that is let in. All rows have two vectors to spare.
     """
-    length = traces.shape[1]
+    (length, stretch), start, zero = ends, t[0], every(0)
     for v in range(len(lags)):
+        stack, energy = stacks[v], energies[v]
         for i in range(len(traces)):
             trace, squared = traces[i], np.float64(lags[v, i]) ** 2
             earliest = np.sqrt(squared / (stretch * stretch - 1)) - start
-            for j in range(max(int(min(earliest, length)) + 1, 0), length):
-                place = np.sqrt((j + start) ** 2 + squared) - start
-                if place >= length - 1:
+            for j in range(max(int(min(earliest, length)) + 1, 0), length, LANES):
+                times = load(t, j)
+                places = sqrt(multiply_add(times, times, every(squared))) - every(start)
+                first = max(int(first_lane(places)), 0)
+                if first >= length - 1:
                     break
-                whole = int(place)
-                value = trace[whole] + np.float32(place - whole) * (trace[whole + 1] - trace[whole])
-                stacks[v, j] += value
-                energies[v, j] += value * value
+                # A hyperbola is slower than its vertical time, so one vector holds all it needs.
+                within = places - every(first)
+                whole = floor(if_less(within, every(LANES - 1), within, every(LANES - 1)))
+                whole = if_less(whole, zero, zero, whole)
+                before = picked(load(trace, first), whole)
+                slope = picked(load(trace, first + 1), whole) - before
+                value = multiply_add(within - whole, slope, before)
+                value = if_less(places, every(length - 1), value, zero)
+                store(stack, j, load(stack, j) + value)
+                store(energy, j, multiply_add(value, value, load(energy, j)))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pieslice.filters.moveout.nmo import MOST_STRETCH
-from pieslice.model.arrays import Array
+from pieslice.model.arrays import LANES, Array
 
 
 def stack_power(
@@ -20,11 +20,14 @@ def hyperbolic_sums(
     """Σ d and Σ d², of the samples that are stretched no more than `stretch`."""
     from pieslice.filters.moveout import kernels
 
-    sums = np.zeros((2, len(slownesses), traces.shape[1]), np.float32)
+    length = traces.shape[1]
+    sums = np.zeros((2, len(slownesses), length + 2 * LANES), np.float32)
+    padded = np.zeros((len(traces), sums.shape[2]), np.float32)
+    padded[:, :length] = traces
     lags = (np.outer(slownesses, distance) / dt).astype(np.float32)
-    traces = np.ascontiguousarray(traces, np.float32)
-    kernels.stack_hyperbolas(traces, lags, float(t0 / dt), stretch, sums[0], sums[1])
-    return sums
+    t = (t0 / dt + np.arange(sums.shape[2])).astype(np.float32)
+    kernels.stack_hyperbolas(padded, lags, t, (length, stretch), sums[0], sums[1])
+    return sums[..., :length]
 
 
 def live_fold(distance: Array, slownesses: Array, times: Array, stretch: float) -> Array:

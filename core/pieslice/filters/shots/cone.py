@@ -202,6 +202,6 @@ def _correlation(shot: Spectrogram, distance: Array, where: Array, n: int, speed
     lag = int(np.clip(round(speed / shot.frequencies[n] / 3 / spacing), 1, len(distance) // 4))
     # Each trace has an equal say, and within it the loud tiles have most.
     tiles = shot.tiles[n] * where
-    tiles /= np.sqrt(power(tiles).sum(axis=1, keepdims=True)) + np.float32(1e-30)
+    tiles *= 1 / (np.sqrt(power(tiles).sum(axis=1, keepdims=True)) + np.float32(1e-30))
     products = tiles[lag:] * tiles[:-lag].conj()
     return float(products.real.sum() / (np.abs(products).sum() + 1e-30))

@@ -11,10 +11,10 @@ the best itself may be the ground roll.
 """
 
 from dataclasses import dataclass
+from functools import reduce
 from itertools import product
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from pieslice.filters.shots.tiles import HOP, Clock
 from pieslice.model.arrays import Array
@@ -62,8 +62,10 @@ def pick_first_breaks(traces: Array, muted: Array, distance: Array, clock: Clock
     )
     shapes = list(product(_INTERCEPTS, _BENDS))
     curves = np.array([a + (1 - a) * (distance / farthest) ** b for a, b in shapes])
-    cells = np.rint((at_farthest[:, None, None] * curves[:, some] - clock.t0) / step).astype(int)
-    stacks = ratios[np.arange(len(some)), cells.clip(0, ratios.shape[1] - 1)].mean(axis=2)
+    steps = np.outer(at_farthest / step, curves[:, some]).astype(np.float32) - clock.t0 / step
+    cells = np.rint(steps).clip(0, ratios.shape[1] - 1).astype(int).reshape(-1, len(some))
+    cells += np.arange(len(some)) * ratios.shape[1]
+    stacks = ratios.take(cells).mean(axis=1).reshape(_TRIAL_TIMES, -1)
     stacks *= [1 - _DOUBT * a for a, _ in shapes]
     trial = _earliest_peak(stacks.max(axis=1))
     shape = int(stacks[trial].argmax())
@@ -75,17 +77,19 @@ def pick_first_breaks(traces: Array, muted: Array, distance: Array, clock: Clock
 def _energy_ratios(traces: Array, muted: Array) -> Array:
     """Logarithms, at every `_STRIDE` samples; each is the greatest within half a window."""
     # The derivative favours body waves over ground roll and swell.
-    energy = np.square(np.diff(traces, axis=1, prepend=traces[:, :1]), dtype=float)
-    spent = np.cumsum(np.pad(energy, ((0, 0), (1, _WINDOW))), axis=1)
-    starts = np.arange(0, traces.shape[1], _STRIDE)
-    recorded = starts - muted[:, None]
-    before = spent[:, starts] / np.maximum(recorded, 1)
-    after = (spent[:, starts + _WINDOW] - spent[:, starts]) / _WINDOW
+    count, strides = -(-traces.shape[1] // _STRIDE), _WINDOW // _STRIDE
+    slopes = np.zeros((len(traces), (count + strides) * _STRIDE), np.float32)
+    slopes[:, 1 : traces.shape[1]] = np.diff(traces, axis=1)
+    energy = reduce(np.add, (np.square(slopes[:, n::_STRIDE], dtype=float) for n in range(_STRIDE)))
+    recorded = _STRIDE * np.arange(count) - muted[:, None]
+    before = (np.cumsum(energy, axis=1) - energy)[:, :count] / np.maximum(recorded, 1)
+    after = reduce(np.add, (energy[:, n : n + count] for n in range(strides))) / _WINDOW
     floor = _DYNAMIC_RANGE * after.max(axis=1, keepdims=True) + 1e-300
+    ratios = np.zeros((len(traces), count + strides), np.float32)
     # The start of a record, or the end of a mute, has nothing before it to compare with.
-    ratios = np.where(recorded < _WINDOW, 0, np.log((after + floor) / (before + floor)).clip(0))
-    half = _WINDOW // _STRIDE // 2
-    return sliding_window_view(np.pad(ratios, ((0, 0), (half, half))), 2 * half + 1, 1).max(axis=2)
+    rises = np.maximum((after + floor) / (before + floor) * (recorded >= _WINDOW), 1)
+    ratios[:, strides // 2 :][:, :count] = np.log(rises)
+    return reduce(np.maximum, (ratios[:, n : n + count] for n in range(strides + 1)))
 
 
 def _earliest_peak(stack: Array) -> int:

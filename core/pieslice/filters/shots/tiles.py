@@ -80,14 +80,14 @@ class Clock:
         tail = min(self.length - 1, int(LENGTH // 2 * self.step / self.dt))
         fade = cosine_ramp(np.arange(tail, 0, -1) / (tail + 1)).astype(np.float32)
         for rows in row_chunks(len(samples), self.padded):
-            part = samples[rows]
-            part = np.concatenate([part, part[:, -2::-1][:, :tail] * fade], axis=1)
-            traces[rows] = _resampled(part, self.padded, self.resampled)[:, : self.count]
+            part = _padded(samples[rows], self.padded)
+            part[:, self.length : self.length + tail] = samples[rows, -2::-1][:, :tail] * fade
+            traces[rows] = _resampled(part, self.resampled)[:, : self.count]
         return traces
 
     def restore(self, traces: Array) -> Array:
         """Traces on this clock, back on the record's."""
-        return _resampled(traces, self.resampled, self.padded)[:, : self.length]
+        return _resampled(_padded(traces, self.resampled), self.padded)[:, : self.length]
 
 
 def scaled(samples: Array, scale: float) -> Array:
@@ -96,11 +96,19 @@ def scaled(samples: Array, scale: float) -> Array:
         return np.clip(samples / np.float32(scale), -_LOUDEST, _LOUDEST)
 
 
-def _resampled(traces: Array, old: int, new: int) -> Array:
+def _resampled(traces: Array, new: int) -> Array:
     # Without a scale factor numpy would work in float64.
-    spectrum = fft.rfft(traces, old, norm="ortho")[:, : min(old, new) // 2]
+    old = traces.shape[1]
+    spectrum = fft.rfft(traces, norm="ortho")[:, : min(old, new) // 2]
     spectrum *= np.float32(math.sqrt(new / old))
-    return fft.irfft(spectrum, new, norm="ortho")
+    return fft.irfft(_padded(spectrum, new // 2 + 1), new, norm="ortho")
+
+
+def _padded(traces: Array, length: int, lead: int = 0) -> Array:
+    """With zeros. Left to pad for itself, numpy's FFT goes trace by trace, a third as fast."""
+    padded, kept = np.zeros((len(traces), length), traces.dtype), traces[:, : length - lead]
+    padded[:, lead : lead + kept.shape[1]] = kept
+    return padded
 
 
 def tile_count(samples: int) -> int:
@@ -122,10 +130,12 @@ def to_tiles(traces: Array, band: slice = slice(0, BINS)) -> Array:
     waves = np.ascontiguousarray(_waves()[:, band]).view(np.float32)
     tiles = np.empty((band.stop - band.start, len(traces), count), np.complex64)
     for rows in row_chunks(len(traces), count * LENGTH):
-        part = np.pad(traces[rows], ((0, 0), (_LEAD, count * HOP - traces.shape[1])))
-        hops = part.reshape(len(part), -1, HOP)
-        frames = np.concatenate([hops[:, n : n + count] for n in range(4)], axis=2)
-        tiles[:, rows] = (frames @ waves).view(np.complex64).transpose(2, 0, 1)
+        part = _padded(traces[rows], _LEAD + count * HOP, _LEAD)
+        spectra = np.empty((len(part), count, waves.shape[1]), np.float32)
+        for n in range(4):  # Every fourth tile lies end to end with the last.
+            frames = part[:, n * HOP : (n + count) * HOP].reshape(len(part), -1, LENGTH)
+            np.matmul(frames, waves, out=spectra[:, n::4])
+        tiles[:, rows] = spectra.view(np.complex64).transpose(2, 0, 1)
     return tiles
 
 
@@ -134,13 +144,14 @@ def to_traces(tiles: Array, samples: int) -> Array:
     bins, count, length = tiles.shape
     # Every frequency but zero stands for two, and the four squared windows add up to 1.5.
     waves = _waves()[:, :bins] * np.where(np.arange(bins), 2, 1) / (1.5 * LENGTH)
-    waves = np.ascontiguousarray(waves, np.complex64).view(np.float32).T
-    traces = np.zeros((count, length + 3, HOP), np.float32)
+    waves = np.ascontiguousarray(waves, np.complex64).view(np.float32).T.copy()
+    traces = np.zeros((count, _LEAD + length * HOP), np.float32)
     for rows in row_chunks(count, length * LENGTH):
-        frames = np.ascontiguousarray(tiles[:, rows].transpose(1, 2, 0)).view(np.float32) @ waves
+        spectra = np.ascontiguousarray(tiles[:, rows].transpose(1, 2, 0)).view(np.float32)
         for n in range(4):
-            traces[rows, n : n + length] += frames[..., n * HOP : (n + 1) * HOP]
-    return traces.reshape(count, -1)[:, _LEAD : _LEAD + samples]
+            frames = spectra[:, n::4] @ waves
+            traces[rows, n * HOP : (n + length) * HOP] += frames.reshape(len(frames), -1)
+    return traces[:, _LEAD : _LEAD + samples]
 
 
 def power(tiles: Array) -> Array:
@@ -156,14 +167,18 @@ def local_power(tiles: Array) -> Array:
     return local + np.float32(1e-25)
 
 
+def gaussian(width: float) -> Array:
+    """The taps of a mean, from its middle out to two standard deviations."""
+    return np.exp(-0.5 * (np.arange(math.ceil(2 * width) + 1) / width) ** 2).astype(np.float32)
+
+
 def smoothed(values: Array, *widths: float) -> Array:
     """A Gaussian mean, with a standard deviation in cells for each axis."""
     for axis, width in enumerate(widths):
         if width:
-            along, reach = np.moveaxis(values, axis, 0), math.ceil(2 * width)
+            along = np.moveaxis(values, axis, 0)
             total, weight = along.copy("K"), np.ones(len(along), np.float32)
-            for lag in range(1, min(reach + 1, len(along))):
-                tap = np.float32(math.exp(-0.5 * (lag / width) ** 2))
+            for lag, tap in enumerate(gaussian(width)[1 : len(along)], 1):
                 part = tap * along
                 total[lag:] += part[:-lag]
                 total[:-lag] += part[lag:]
