@@ -176,6 +176,31 @@ def multiply_add(_: Any, left: Any, right: Any, total: Any) -> Any:
 
 
 @intrinsic
+def dot(_: Any, left: Any, left_start: Any, right: Any, right_start: Any) -> Any:
+    """The sum of the products of two rows' values, over half a vector from each start."""
+    half = ir.VectorType(ir.FloatType(), LANES // 2)
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        places = (
+            _address(context, builder, left, *arguments[:2]),
+            _address(context, builder, right, *arguments[2:]),
+        )
+        a, b = (
+            builder.load(builder.bitcast(at, half.as_pointer()), align=4, typ=half) for at in places
+        )
+        total, count = builder.fmul(a, b), half.count
+        while count := count // 2:
+            lanes = ir.VectorType(ir.IntType(32), half.count)(
+                [(n + count) % half.count for n in range(half.count)]
+            )
+            total = builder.fadd(total, builder.shuffle_vector(total, total, lanes))
+        return builder.extract_element(total, ir.IntType(32)(0))
+
+    signature = types.float32(left, types.int64, right, types.int64)
+    return (signature, build) if _is_row(left) and _is_row(right) else None
+
+
+@intrinsic
 def first_lane(_: Any, vector: Any) -> Any:
     """The value in lane 0."""
     return _builder(

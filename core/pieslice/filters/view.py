@@ -60,6 +60,8 @@ class FilterView(Generic[Step]):
     """The kinds of its plots."""
     has_zone: ClassVar[bool] = False
     """Whether its picks are a zone of the spectrum: a fan or polygons, as in a file of picks."""
+    slow: ClassVar[bool] = False
+    """Whether it takes far longer than a move of the mouse: in a drag it waits for a rest."""
 
     def __init__(self, step: Step, number: int = 0) -> None:
         self.step, self.number = step, number

@@ -76,6 +76,13 @@ def low_quantile(values: Array, share: float) -> float:
     return float(np.sort(values)[int(share * (len(values) - 1))])
 
 
+def quantile(values: Array, share: float, axis: int = 0) -> Array:
+    """numpy's, of finite values. On short axes a sort is several times as fast."""
+    ordered, (below, part) = np.sort(values, axis), divmod(share * (values.shape[axis] - 1), 1)
+    low, high = (ordered.take(int(below) + n, axis, mode="clip") for n in (0, 1))
+    return np.asarray(low + (high - low) * part)
+
+
 def crossing(values: Array) -> float:
     """Where `values` first fall to zero, between their indices; the last if they never do."""
     below = np.flatnonzero(values <= 0)

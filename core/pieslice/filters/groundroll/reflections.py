@@ -12,7 +12,7 @@ from pieslice.filters.groundroll.band import Band
 from pieslice.filters.groundroll.smoothing import smoothed
 from pieslice.filters.groundroll.windows import Model, TraceWindow, find_dips, sweep
 from pieslice.filters.shots.tiles import ADJACENT, power
-from pieslice.model.arrays import Array
+from pieslice.model.arrays import Array, quantile
 from pieslice.model.work import Work
 
 SMOOTH_TRACES = 8
@@ -36,7 +36,7 @@ _QUIET, _MOST_SCATTER, _NOISY_TRACE = 0.3, 2, 1.5
 times the median trace's. Noise and hum spill above the top, which is no reason to keep them."""
 _WATER_LEVEL = 0.5
 """Whitening stops at this share of the mean power, so that empty frequencies are not blown up."""
-_MISFIT_TILES, _BEST_FIT = 0.5, np.float32(1e-3)
+_MISFIT_TILES, _BEST_FIT = 0.4, np.float32(1e-3)
 """The misfit is a mean over so many tiles, and at least this share of the power."""
 _TINY = np.float32(1e-20)
 
@@ -78,7 +78,7 @@ def measure_reflections(
         belief = energy / (energy + _POOR_FIT * data[:, 0].size)
         statics += _OVERSHOOT * belief * shifts[correlation.argmax(axis=0)]
         gain = np.maximum(correlation.max(axis=0) / energy, 1e-3)
-        gains = (gains * (gain / np.median(gain)) ** belief).clip(*_GAINS)
+        gains = (gains * (gain / quantile(gain, 0.5)) ** belief).clip(*_GAINS)
         correction = np.exp(2j * np.pi * np.outer(f, statics)) / gains
         correction = correction.astype(np.complex64)[..., None]
         data = tiles[band.fitted] * correction[band.fitted]
@@ -98,7 +98,7 @@ def _levels(tiles: Array) -> tuple[Array, Array]:
 
 def _scatter(misfit: Array, shape: Array) -> Array:
     scatter = smoothed(misfit.mean(axis=0), 1, _MISFIT_TILES) / shape.mean(axis=0) + _TINY
-    quiet = np.quantile(scatter, _QUIET, axis=0)
-    by_trace = np.median(scatter / quiet, axis=1, keepdims=True)
-    by_trace = np.minimum(by_trace, _NOISY_TRACE * np.median(by_trace))
+    quiet = quantile(scatter, _QUIET, axis=0)
+    by_trace = quantile(scatter / quiet, 0.5, axis=1)[:, None]
+    by_trace = np.minimum(by_trace, _NOISY_TRACE * quantile(by_trace, 0.5, axis=0))
     return np.minimum(scatter, _MOST_SCATTER * quiet * by_trace)

@@ -27,7 +27,7 @@ from pieslice.filters.groundroll.windows import (
 )
 from pieslice.filters.shots.tiles import power
 from pieslice.filters.shots.tiles import smoothed as over_traces
-from pieslice.model.arrays import Array
+from pieslice.model.arrays import Array, quantile
 from pieslice.model.work import Work
 
 WINDOW = 44
@@ -107,7 +107,7 @@ class Separation:
         )
         signal, scatter = signal + coherent * kept, scatter + (1 - coherent) * kept
         if prior.unproven:
-            floor = _FLOOR * np.quantile(loud, _QUIET, axis=1, keepdims=True)
+            floor = _FLOOR * quantile(loud, _QUIET, axis=1)[:, None]
             scatter = np.maximum(scatter, floor - signal)
         scatter += _seam(loud, signal + scatter, time_over_edge)
 
@@ -163,7 +163,7 @@ def _held_back(
     """The power that the guard keeps beyond what is `expected`, and its coherent share."""
     excess = np.maximum(loud / expected, 1)
     # A gain that goes by time alone, so that loud noise outweighs the quiet traces beside it.
-    level = smoothed(np.median(loud.sum(axis=0), axis=0), 2)
+    level = smoothed(quantile(loud.sum(axis=0), 0.5, axis=0), 2)
     gain = (time_over_edge > 1) / (level + np.float32(1e-6) * level.mean())
     difference = tiles * ((1 - 1 / excess) * np.sqrt(gain))
     hold, semblance = reflection_likeness(

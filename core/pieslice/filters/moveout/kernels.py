@@ -5,6 +5,7 @@ import numpy as np
 from pieslice.filters.compiled import compiled, inlined
 from pieslice.filters.vectors import (
     LANES,
+    dot,
     every,
     first_lane,
     floor,
@@ -17,8 +18,8 @@ from pieslice.filters.vectors import (
 )
 from pieslice.model.arrays import Array
 
-TAPS, FRACTIONS = 8, 256
-"""The interpolator's length, and the steps into which it parts a sample. Constants unroll loops."""
+TAPS, FRACTIONS = LANES // 2, 256
+"""The interpolator's length, and the steps into which it parts a sample."""
 
 
 @compiled
@@ -68,13 +69,11 @@ def _sample(trace: Array, place: float, taps: Array) -> np.float32:
     """A trace between its samples. Beyond its ends it is zero."""
     steps = int((np.float64(place) + TAPS) * FRACTIONS + 0.5)
     first, fraction = steps // FRACTIONS - TAPS - TAPS // 2 + 1, np.uint64(steps % FRACTIONS)
-    total = np.float32(0)
     if 0 <= first <= len(trace) - TAPS:
-        for k in range(TAPS):  # An unsigned index spares the test for a negative one.
-            total += taps[fraction, k] * trace[np.uint64(first + k)]
-    else:
-        for k in range(max(0, -first), min(TAPS, len(trace) - first)):
-            total += taps[fraction, k] * trace[first + k]
+        return dot(taps[fraction], 0, trace, first)
+    total = np.float32(0)
+    for k in range(max(0, -first), min(TAPS, len(trace) - first)):
+        total += taps[fraction, k] * trace[first + k]
     return total
 
 

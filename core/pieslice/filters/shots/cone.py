@@ -16,8 +16,8 @@ import numpy as np
 
 from pieslice.filters.shots.first_breaks import SLOWEST_WAVE, FirstBreaks
 from pieslice.filters.shots.spectrogram import Contrast, Spectrogram
-from pieslice.filters.shots.tiles import LENGTH, power
-from pieslice.model.arrays import Array, crossing
+from pieslice.filters.shots.tiles import power
+from pieslice.model.arrays import Array, crossing, quantile
 from pieslice.model.spread import FEWEST_TRACES
 
 WATER = 1450.0
@@ -105,10 +105,7 @@ def _is_refraction(shot: Spectrogram, distance: Array, breaks: FirstBreaks, edge
     """
     if breaks.velocity < _AIR:
         return False
-    relative, tile = (
-        shot.power / shot.power.sum(axis=0).max(axis=1, keepdims=True),
-        LENGTH * shot.clock.step,
-    )
+    relative, tile = shot.power / shot.power.sum(axis=0).max(axis=1, keepdims=True), shot.clock.tile
     delay, far = shot.times - breaks.times[:, None], distance >= np.median(distance)
     # The median trace's, since reflections cross some of them.
     before, first = (
@@ -136,7 +133,7 @@ def _edge(shot: Spectrogram, distance: Array, used: Array | None, fastest: float
     any_spectrum, known = (WATER, True) if used is None else (SURELY_SURFACE, False)
     used = np.ones(shot.power.shape[1:], bool) if used is None else used
     low = shot.decibels[:_LOW_BINS]
-    above = 10 * np.log10(np.cumsum(shot.power[::-1], axis=0)[::-1][_well_above(len(low))])
+    above = 10 * np.log10([shot.power[first:].sum(axis=0) for first in _well_above(len(low))])
     speeds = shot.speeds(distance)
     in_offset, in_time = edge_steps(np.concatenate([low, low - above]), speeds, used)
     (step, colour), (error, colour_error) = (
@@ -198,7 +195,7 @@ def edge_steps(decibels: Array, speeds: Array, used: Array) -> tuple[Contrast, C
 
 def _correlation(shot: Spectrogram, distance: Array, where: Array, n: int, speed: float) -> float:
     """Of some tiles of frequency `n`, with those a third of a wavelength along the line."""
-    spacing = np.median(np.abs(np.diff(distance))) + 1e-9
+    spacing = float(quantile(np.abs(np.diff(distance)), 0.5)) + 1e-9
     lag = int(np.clip(round(speed / shot.frequencies[n] / 3 / spacing), 1, len(distance) // 4))
     # Each trace has an equal say, and within it the loud tiles have most.
     tiles = shot.tiles[n] * where
