@@ -59,11 +59,10 @@ def found_in(gather, **chosen):
 # The parts, against independent algebra
 
 
-@pytest.mark.parametrize("overlap", [3, 4])
-def test_tiles_add_up_to_the_traces(overlap):
+def test_tiles_add_up_to_the_traces():
     spectrum = np.fft.rfft(noise(3, 500)) * (np.fft.rfftfreq(500) < 0.3)
     traces = (np.fft.irfft(spectrum) * np.hanning(500)).astype("f4")
-    assert snr(traces, tiles.to_traces(tiles.to_tiles(traces, None, overlap), 500, overlap)) > 55
+    assert snr(traces, tiles.to_traces(tiles.to_tiles(traces), 500)) > 55
 
 
 def test_flattening_puts_a_hyperbola_at_its_vertical_time_and_is_undone():
@@ -179,6 +178,8 @@ def test_with_only_a_spacing_it_finds_the_source(x):
         clean, noisy = aliased_shot(x, np.random.default_rng(seed))
         typed = apply(GroundRoll(), noisy, dt=DT, dx=25)
         losses.append(snr(clean, filtered(noisy, x).output) - snr(clean, typed.output))
+        source = found_in(Gather(noisy, dt=DT, dx=25)).source
+        assert abs(source - 25 + x[0]) < (50 if x[0] * x[-1] < 0 else 250)
     assert np.mean(losses) < 2
 
 

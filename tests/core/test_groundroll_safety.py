@@ -125,7 +125,7 @@ def test_the_edge_leaves_no_seam_where_noise_runs_through_it(seed):
         (reflections, "_GAINS", (1, 1), 0.2),
         (reflections, "_TURNS", 1, 1),
         (separation, "_TURNS", 0, 0.5),
-        (band, "_FITTED_FROM", 1, 1),
+        (band, "_OVERLAP", 1, 1),
         (band, "_LEAN_ON_WHITE", 1e9, 0.0),
         (velocities, "_FIRSTS", np.zeros(1), 1.5),  # No NMO.
     ],

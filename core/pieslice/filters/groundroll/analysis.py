@@ -17,13 +17,11 @@ from pieslice.filters.shots.cone import WATER, Front, find_front
 from pieslice.filters.shots.pilot import SHORTEST_RECORD, Pilot, usable_lines
 from pieslice.filters.shots.source import find_source
 from pieslice.filters.shots.spectrogram import Spectrogram
-from pieslice.filters.shots.tiles import Clock, scaled, to_tiles, to_traces
+from pieslice.filters.shots.tiles import LENGTH, Clock, scaled, to_tiles, to_traces
 from pieslice.model.arrays import Array, cosine_ramp, row_chunks
 from pieslice.model.data import Gather
 from pieslice.model.work import Work
 
-_OVERLAP = 3
-"""Tiles that each sample lies in. Four score no better, and two cannot follow a wavelet's power."""
 _P_OVER_RAYLEIGH = 2.3
 """The slowest reflection tried is so many times the cone's speed, or else as slow as water."""
 _FASTEST_REFLECTION = 6000.0
@@ -89,11 +87,10 @@ class Analysis:
         A `strength` above 1 takes the noise's amplitude to be so many times that found.
         """
         gather, clock = self.gather, self.clock
-        noise, lead = np.zeros_like(gather.samples), np.float32(_WAVELET_LEAD * clock.tile)
+        noise, lead = np.zeros_like(gather.samples), np.float32(_WAVELET_LEAD * LENGTH * clock.step)
         t = (gather.t0 + gather.dt * np.arange(clock.length)).astype(np.float32)
         for line, moveout, separation in self.lines:
-            tiles = separation.noise(max(strength, 1) ** 2, work)
-            flat = to_traces(tiles, clock.count, clock.overlap)
+            flat = to_traces(separation.noise(max(strength, 1) ** 2, work), clock.count)
             edge = (line.distance / self.found.fastest_noise).astype(np.float32)[:, None]
             for rows in row_chunks(len(flat), clock.padded):
                 work.check()
@@ -167,7 +164,7 @@ def analyse(
         work.warn(_NO_CONE)
         return None
     pilot, cone = shot.pilot, noise.fastest_noise
-    clock = pilot.clock(PERIODS / noise.noise_top, _OVERLAP)
+    clock = pilot.clock(PERIODS / noise.noise_top)
     if not (band := Band.of(noise.noise_top, clock)):
         work.warn(_NO_BAND)
         return None
@@ -192,7 +189,7 @@ def analyse(
         else:
             traces = clock.resample(scaled(gather.samples[line.rows], pilot.scale))
         moveout = Moveout.of(slowness, line.distance, clock.step, clock.t0)
-        tiles = to_tiles(moveout.apply(traces), band.clean.stop, clock.overlap)
+        tiles = to_tiles(moveout.apply(traces), slice(0, band.clean.stop))
         recorded = clock.t0 + clock.step * moveout.places[:, middles]
         time_over_edge = recorded * cone / (line.distance[:, None] + 1e-9)
         own = work.part(number, len(lines))

@@ -7,7 +7,7 @@ import numpy as np
 from pieslice.filters.shots.cone import SURELY_SURFACE, Front
 from pieslice.filters.shots.first_breaks import FirstBreaks
 from pieslice.filters.shots.spectrogram import Contrast, Spectrogram
-from pieslice.filters.shots.tiles import HOP, Clock, smoothed
+from pieslice.filters.shots.tiles import HOP, LENGTH, Clock, smoothed
 from pieslice.model.arrays import Array, crossing
 
 PERIODS = 8
@@ -16,7 +16,7 @@ _CLEAN_REACH = 1.6
 """The clean band ends at so many times the top. Higher up, statics blur the dips."""
 _FEWEST_CLEAN = 3
 """Frequencies of a tile. Fewer cannot tell a dip from its aliases."""
-_FITTED_FROM = 0.75
+_OVERLAP = 0.75
 """Dips are fitted from this share of the top up: where reflections have little above the top,
 their own coherence carries them through what is left of the noise there."""
 _USABLE = 0.95
@@ -42,7 +42,7 @@ inside a wider cone. Little ground roll is so fast, and a cone that is typed may
 _RUMBLE = 4
 """A tile counts less for its power below this frequency of its own, under half the top. Guided
 waves and wind are there ahead of the cone too."""
-_TILES_COMPARED = 7.5
+_TILES_COMPARED = 10
 """Reflections lose their high frequencies with time, so the spectrum is a mean over so many."""
 _LEAN_ON_MEAN, _LEAN_ON_WHITE = 0.05, 3
 """Where few tiles are ahead of the cone, the spectrum leans on its mean over time, by this share
@@ -67,7 +67,7 @@ class Band:
         stop = min(max(int(_CLEAN_REACH * first), first + _FEWEST_CLEAN), room)
         if stop - first < _FEWEST_CLEAN:
             return None
-        return Band(slice(0, first), slice(first, stop), slice(round(_FITTED_FROM * first), stop))
+        return Band(slice(0, first), slice(first, stop), slice(round(_OVERLAP * first), stop))
 
 
 def find_top(shot: Spectrogram, distance: Array, front: Front) -> float:
@@ -111,7 +111,7 @@ def _end(excess: Array) -> float:
 
 def clean_spectrum(shot: Spectrogram, distance: Array, breaks: FirstBreaks, cone: float) -> Array:
     """The power spectrum just ahead of the cone, on any scale: frequencies × 1 × tiles."""
-    clock, tile = shot.clock, shot.clock.tile
+    clock, tile = shot.clock, LENGTH * shot.clock.step
     edge = min(cone, max(_SURELY_CLEAN * breaks.velocity, SURELY_SURFACE))
     # These tiles reach neither into the cone nor back to the first arrivals.
     clear = (shot.times + HOP * clock.step < distance[:, None] / edge) & (

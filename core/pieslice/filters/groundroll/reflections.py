@@ -36,7 +36,7 @@ _QUIET, _MOST_SCATTER, _NOISY_TRACE = 0.3, 2, 1.5
 times the median trace's. Noise and hum spill above the top, which is no reason to keep them."""
 _WATER_LEVEL = 0.5
 """Whitening stops at this share of the mean power, so that empty frequencies are not blown up."""
-_MISFIT_TILES, _BEST_FIT = 0.4, np.float32(1e-3)
+_MISFIT_TILES, _BEST_FIT = 0.5, np.float32(1e-3)
 """The misfit is a mean over so many tiles, and at least this share of the power."""
 _TINY = np.float32(1e-20)
 

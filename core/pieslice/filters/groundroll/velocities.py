@@ -33,11 +33,11 @@ def rough_slowness(shot: Spectrogram, distance: Array, slowest: float) -> Array:
     groups = np.array_split(np.arange(len(distance)), max(round(len(distance) / _GROUP), 1))
     groups = groups[:: -(-len(groups) // _MOST_GROUPS)]
     tiles = np.zeros((*shot.tiles.shape[:2], len(clock.times)), np.complex64)
-    tiles[_LOWEST_BIN:, :, shot.recorded] = shot.tiles[_LOWEST_BIN:]
+    tiles[_LOWEST_BIN:, :, as_slice(np.flatnonzero(shot.recorded))] = shot.tiles[_LOWEST_BIN:]
     tiles *= 1 / np.sqrt(local_power(tiles))
     sums = np.zeros((2, len(slownesses), clock.count), np.float32)
     for own in map(as_slice, groups):
-        traces = to_traces(tiles[:, own], clock.count, clock.overlap)
+        traces = to_traces(tiles[:, own], clock.count)
         sums += stack_power(traces, distance[own], slownesses, clock.step, clock.t0)
     starts = np.arange(0, clock.count, HOP)
     stacked, chance = np.add.reduceat(sums, starts, axis=2)

@@ -11,7 +11,7 @@ from pieslice.filters.agc import Envelope
 from pieslice.filters.groundroll import edges
 from pieslice.filters.groundroll.analysis import Analysis
 from pieslice.filters.groundroll.filter import GroundRoll
-from pieslice.filters.shots.tiles import power, scaled, smoothed
+from pieslice.filters.shots.tiles import LENGTH, power, scaled, smoothed
 from pieslice.filters.view import Edge, FilterView, Pictures, Scene
 from pieslice.filters.zones.picks import Picks
 from pieslice.filters.zones.shapes import CONE_LIMITS, Cone
@@ -111,7 +111,7 @@ class GroundRollView(FilterView[GroundRoll]):
             noise = scaled(scene.analysis.at(self.step.strength, scene.work)[rows], analysis.scale)
             noise[rows < 0] = 0
             kept = scaled(gather.samples[rows], analysis.scale) - noise
-            in_time = _share_in_time(noise, kept, analysis.clock.tile / gather.dt)
+            in_time = _share_in_time(noise, kept, LENGTH * analysis.clock.step / gather.dt)
             in_band = _share_in_band(noise, kept, length, len(f))
         else:
             in_time, in_band = (np.zeros((len(rows), n), "f4") for n in (layout.down.count, len(f)))

@@ -67,10 +67,9 @@ class Supergather:
     @staticmethod
     def of(gather: Gather, rows: Array, places: Array, times: Axis) -> "Supergather":
         """Some `rows` of a gather that has offsets, at the `times` of the scan."""
-        tile = tiles.OVERLAP * tiles.HOP * times.step
-        placed, last = gather._placement, times.last - gather.t0 + tile
+        placed, last = gather._placement, times.last - gather.t0 + tiles.LENGTH * times.step
         samples = gather.samples[rows, : max(math.ceil(last / gather.dt), 1)]
-        clock = tiles.Clock.of(samples.shape[1], gather.dt, gather.t0, tile)
+        clock = tiles.Clock.of(samples.shape[1], gather.dt, gather.t0, tiles.LENGTH * times.step)
         white = _whitened(clock.resample(samples / safe_scale(samples)))
         statics = np.zeros(len(rows)) if placed.statics is None else placed.statics[rows]
         since = (times.values - gather.t0 - statics[:, None]).astype(np.float32)

@@ -16,8 +16,8 @@ import numpy as np
 
 from pieslice.filters.shots.first_breaks import SLOWEST_WAVE, FirstBreaks
 from pieslice.filters.shots.spectrogram import Contrast, Spectrogram
-from pieslice.filters.shots.tiles import power
-from pieslice.model.arrays import Array, crossing, quantile
+from pieslice.filters.shots.tiles import LENGTH, power
+from pieslice.model.arrays import Array, crossing
 from pieslice.model.spread import FEWEST_TRACES
 
 WATER = 1450.0
@@ -105,7 +105,10 @@ def _is_refraction(shot: Spectrogram, distance: Array, breaks: FirstBreaks, edge
     """
     if breaks.velocity < _AIR:
         return False
-    relative, tile = shot.power / shot.power.sum(axis=0).max(axis=1, keepdims=True), shot.clock.tile
+    relative, tile = (
+        shot.power / shot.power.sum(axis=0).max(axis=1, keepdims=True),
+        LENGTH * shot.clock.step,
+    )
     delay, far = shot.times - breaks.times[:, None], distance >= np.median(distance)
     # The median trace's, since reflections cross some of them.
     before, first = (
@@ -195,7 +198,7 @@ def edge_steps(decibels: Array, speeds: Array, used: Array) -> tuple[Contrast, C
 
 def _correlation(shot: Spectrogram, distance: Array, where: Array, n: int, speed: float) -> float:
     """Of some tiles of frequency `n`, with those a third of a wavelength along the line."""
-    spacing = float(quantile(np.abs(np.diff(distance)), 0.5)) + 1e-9
+    spacing = np.median(np.abs(np.diff(distance))) + 1e-9
     lag = int(np.clip(round(speed / shot.frequencies[n] / 3 / spacing), 1, len(distance) // 4))
     # Each trace has an equal say, and within it the loud tiles have most.
     tiles = shot.tiles[n] * where

@@ -8,7 +8,7 @@ from numpy import fft
 from numpy.lib.stride_tricks import sliding_window_view
 
 from pieslice.filters.agc import Envelope
-from pieslice.filters.shots.tiles import HOP, OVERLAP, Clock, power, scaled
+from pieslice.filters.shots.tiles import HOP, Clock, power, scaled
 from pieslice.model.arrays import Array, crossing, row_chunks, safe_scale
 from pieslice.model.data import Gather
 from pieslice.model.spread import FEWEST_TRACES
@@ -60,11 +60,11 @@ class Pilot:
         scale = float(safe_scale(np.median(np.abs(samples).max(axis=1), keepdims=True)))
         return Pilot(lines, rows, scaled(samples, scale), scale, gather.dt, gather.t0)
 
-    def clock(self, tile: float | None = None, overlap: int = OVERLAP) -> Clock:
+    def clock(self, tile: float | None = None) -> Clock:
         """For tiles of so many seconds; by default, of a length that suits the spectrum."""
         length, early = self.samples.shape[1], max(-self.t0 / self.dt, 0)
         tile = min(tile or self.dt * _tile_samples(self.samples, early), length * self.dt / 2)
-        return Clock.of(length, self.dt, self.t0, max(tile, HOP * self.dt), overlap)
+        return Clock.of(length, self.dt, self.t0, max(tile, HOP * self.dt))
 
 
 def pilot_rows(lines: Sequence[Array], distance: Array | None, most: int = _MOST_PILOTS) -> Array:

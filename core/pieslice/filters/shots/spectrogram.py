@@ -6,8 +6,8 @@ import numpy as np
 
 from pieslice.filters.shots.first_breaks import FirstBreaks, pick_first_breaks
 from pieslice.filters.shots.pilot import Pilot
-from pieslice.filters.shots.tiles import HOP, Clock, power, smoothed, to_tiles
-from pieslice.model.arrays import Array
+from pieslice.filters.shots.tiles import BINS, HOP, Clock, power, smoothed, to_tiles
+from pieslice.model.arrays import Array, as_slice
 
 _DYNAMIC_RANGE = 1e-8
 """Power is held above this share of its trace's greatest, so that mutes have a logarithm."""
@@ -23,13 +23,15 @@ _STUDENT = 5
 class Spectrogram:
     """Arrays are frequencies × traces × tiles, for the recorded tiles after the shot."""
 
-    def __init__(self, pilot: Pilot, clock: Clock, bins: int | None = None) -> None:
+    def __init__(self, pilot: Pilot, clock: Clock, bins: int = BINS) -> None:
         self.clock, self.traces = clock, clock.resample(pilot.samples)
         self._muted = np.ceil((pilot.samples != 0).argmax(axis=1) * clock.dt / clock.step)
-        self.recorded = slice(*np.searchsorted(clock.times, (max(clock.t0, 0), clock.end)))
+        self.recorded = (clock.times > max(clock.t0, 0)) & (clock.times < clock.end)
         """Which of the clock's tiles those are."""
         self.times, self.frequencies = clock.times[self.recorded], clock.frequencies[:bins]
-        self.tiles = to_tiles(self.traces, bins, clock.overlap)[..., self.recorded]
+        self.tiles = to_tiles(self.traces, slice(0, bins))[
+            ..., as_slice(np.flatnonzero(self.recorded))
+        ]
         self.power = smoothed(power(self.tiles), _SMOOTHING, 0, _SMOOTHING)
         greatest = self.power.max(axis=(0, 2), keepdims=True, initial=0)
         self.power += np.float32(_DYNAMIC_RANGE) * greatest + np.float32(1e-30)

@@ -1,6 +1,6 @@
 """Traces as tiles of time and frequency: a short-time Fourier transform, on a clock of its own.
 
-A gather is first resampled so that tiles are `HOP` samples apart, whatever that is in seconds.
+A gather is first resampled so that a tile is `LENGTH` samples, whatever that is in seconds.
 From there on nothing knows the scale of the survey, and an oversampled record costs no more.
 """
 
@@ -13,17 +13,20 @@ from numpy import fft
 
 from pieslice.model.arrays import LANES, Array, cosine_ramp, fast_length, row_chunks
 
-HOP, OVERLAP = 16, 4
-"""Samples of the clock from one tile to the next, and the tiles that each sample usually lies in.
+LENGTH = 64
+HOP = LENGTH // 4
+"""Samples of the clock, in a tile and from one to the next. Squared Hann windows then add up.
 
-From three up, the squares of their Hann windows add up to a constant.
+They do at a third too, but ground roll on a short spread is then left 9 dB louder.
 """
-_USABLE = 0.82
-"""The share of the clock's Nyquist that tiles reach. Higher, traces cannot be interpolated."""
+BINS = 26
+"""The frequencies of a tile that are used. The rest are too near Nyquist to interpolate."""
 ADJACENT = 0.7
 """Cells. A Gaussian mean of this width gives each next neighbour a third of the weight."""
 _LOUDEST = 1e5
 """Times the usual peak. Wilder samples are clipped, so that their squares fit float32."""
+_LEAD = LENGTH - HOP
+"""The first tile starts this far before the trace, so that every sample lies in four tiles."""
 
 
 @dataclass(frozen=True)
@@ -35,19 +38,13 @@ class Clock:
     t0: float
     padded: int
     resampled: int
-    overlap: int
 
     @staticmethod
-    def of(length: int, dt: float, t0: float, tile: float, overlap: int = OVERLAP) -> "Clock":
+    def of(length: int, dt: float, t0: float, tile: float) -> "Clock":
         """The clock whose tiles last about `tile` seconds."""
         padded = 2 * fast_length(math.ceil((length + 2 * tile / dt) / 2))
-        resampled = 2 * fast_length(round(padded * dt / tile * overlap * HOP / 2))
-        return Clock(length, dt, t0, padded, resampled, overlap)
-
-    @property
-    def tile(self) -> float:
-        """The seconds that a tile lasts."""
-        return self.overlap * HOP * self.step
+        resampled = 2 * fast_length(round(padded * dt / tile * LENGTH / 2))
+        return Clock(length, dt, t0, padded, resampled)
 
     @property
     def step(self) -> float:
@@ -67,24 +64,23 @@ class Clock:
     @property
     def count(self) -> int:
         """The new samples in a trace, with the half tile over which it fades out."""
-        return self.recorded + self.overlap * HOP // 2
+        return self.recorded + LENGTH // 2
 
     @property
     def frequencies(self) -> Array:
         """Those of a tile, in hertz."""
-        return np.arange(_waves(self.overlap).shape[1]) / self.tile
+        return np.arange(BINS) / (LENGTH * self.step)
 
     @property
     def times(self) -> Array:
         """The middle of each tile, in seconds."""
-        ends = HOP * np.arange(1, tile_count(self.count, self.overlap) + 1) - 0.5
-        return self.t0 + self.step * (ends - self.overlap * HOP / 2)
+        return self.t0 + self.step * (HOP * np.arange(tile_count(self.count)) - HOP - 0.5)
 
     def resample(self, samples: Array) -> Array:
         """Traces of the record, on this clock."""
         traces = np.empty((len(samples), self.count), np.float32)
         # An abrupt end would ring at every frequency, so a fading mirror image follows it.
-        tail = min(self.length - 1, int(self.tile / 2 / self.dt))
+        tail = min(self.length - 1, int(LENGTH // 2 * self.step / self.dt))
         fade = cosine_ramp(np.arange(tail, 0, -1) / (tail + 1)).astype(np.float32)
         for rows in row_chunks(len(samples), self.padded):
             part = _padded(samples[rows], self.padded)
@@ -118,49 +114,47 @@ def _padded(traces: Array, length: int, lead: int = 0) -> Array:
     return padded
 
 
-def tile_count(samples: int, overlap: int) -> int:
-    """The tiles of a trace, rounded up to whole vectors. The first ends a hop into it."""
-    return -(-(math.ceil(samples / HOP) + overlap - 1) // LANES) * LANES
+def tile_count(samples: int) -> int:
+    """The tiles of a trace, rounded up to whole vectors."""
+    return -(-(math.ceil(samples / HOP) + 3) // LANES) * LANES
 
 
 @cache
-def _waves(overlap: int) -> Array:
+def _waves() -> Array:
     """Windowed waves: samples × frequencies."""
-    length = overlap * HOP
-    n, cycles = np.arange(length)[:, None], np.arange(int(_USABLE * length / 2))
-    window = np.sin(np.pi * (n + 0.5) / length) ** 2
-    return (window * np.exp(-2j * np.pi * n * cycles / length)).astype(np.complex64)
+    n = np.arange(LENGTH)[:, None]
+    window = np.sin(np.pi * (n + 0.5) / LENGTH) ** 2
+    return (window * np.exp(-2j * np.pi * n * np.arange(BINS) / LENGTH)).astype(np.complex64)
 
 
-def to_tiles(traces: Array, bins: int | None = None, overlap: int = OVERLAP) -> Array:
-    """Frequencies × traces × tiles, for the lowest so many `bins`."""
-    count, length = tile_count(traces.shape[1], overlap), overlap * HOP
-    waves = np.ascontiguousarray(_waves(overlap)[:, :bins]).view(np.float32)
-    tiles = np.empty((waves.shape[1] // 2, len(traces), count), np.complex64)
-    for rows in row_chunks(len(traces), count * length):
-        part = _padded(traces[rows], length + (count - 1) * HOP, lead=length - HOP)
+def to_tiles(traces: Array, band: slice = slice(0, BINS)) -> Array:
+    """Frequencies × traces × tiles."""
+    count = tile_count(traces.shape[1])
+    waves = np.ascontiguousarray(_waves()[:, band]).view(np.float32)
+    tiles = np.empty((band.stop - band.start, len(traces), count), np.complex64)
+    for rows in row_chunks(len(traces), count * LENGTH):
+        part = _padded(traces[rows], _LEAD + count * HOP, _LEAD)
         spectra = np.empty((len(part), count, waves.shape[1]), np.float32)
-        for n in range(overlap):  # Those of one turn lie end to end, so none is copied.
-            own = spectra[:, n::overlap]
-            frames = part[:, n * HOP :][:, : own.shape[1] * length]
-            np.matmul(frames.reshape(len(part), -1, length), waves, out=own)
+        for n in range(4):  # Every fourth tile lies end to end with the last.
+            frames = part[:, n * HOP : (n + count) * HOP].reshape(len(part), -1, LENGTH)
+            np.matmul(frames, waves, out=spectra[:, n::4])
         tiles[:, rows] = spectra.view(np.complex64).transpose(2, 0, 1)
     return tiles
 
 
-def to_traces(tiles: Array, samples: int, overlap: int = OVERLAP) -> Array:
-    """The inverse of `to_tiles`."""
-    (bins, count, hops), length = tiles.shape, overlap * HOP
-    # Every frequency but zero stands for two, and a squared window has a mean of 3/8.
-    scale = np.where(np.arange(bins), 2, 1) / (3 / 8 * overlap * length)
-    waves = (_waves(overlap)[:, :bins] * scale).astype(np.complex64).view(np.float32).T.copy()
-    traces = np.zeros((count, length + (hops - 1) * HOP), np.float32)
-    for rows in row_chunks(count, hops * length):
+def to_traces(tiles: Array, samples: int) -> Array:
+    """The inverse of `to_tiles`, for a band that starts at zero."""
+    bins, count, length = tiles.shape
+    # Every frequency but zero stands for two, and the four squared windows add up to 1.5.
+    waves = _waves()[:, :bins] * np.where(np.arange(bins), 2, 1) / (1.5 * LENGTH)
+    waves = np.ascontiguousarray(waves, np.complex64).view(np.float32).T.copy()
+    traces = np.zeros((count, _LEAD + length * HOP), np.float32)
+    for rows in row_chunks(count, length * LENGTH):
         spectra = np.ascontiguousarray(tiles[:, rows].transpose(1, 2, 0)).view(np.float32)
-        for n in range(overlap):
-            frames = (spectra[:, n::overlap] @ waves).reshape(len(spectra), -1)
-            traces[rows, n * HOP : n * HOP + frames.shape[1]] += frames
-    return traces[:, length - HOP :][:, :samples]
+        for n in range(4):
+            frames = spectra[:, n::4] @ waves
+            traces[rows, n * HOP : (n + length) * HOP] += frames.reshape(len(frames), -1)
+    return traces[:, _LEAD : _LEAD + samples]
 
 
 def power(tiles: Array) -> Array:
