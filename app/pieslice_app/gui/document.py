@@ -63,6 +63,7 @@ class Document(QObject):
         self._state = _State((Link(FIRST["gathers"], "default"),), Reading(), 0, "default")
         self._history: History[_State] = History()
         self._gesture_start: _State | None = None
+        self._filter_view = view_of(self.step)
 
     # What there is
 
@@ -84,7 +85,10 @@ class Document(QObject):
     @property
     def filter_view(self) -> FilterView[Filter]:
         """That filter, on the visible gather."""
-        return view_of(self.step, self.number)
+        step, number = self.step, self.number
+        if self._filter_view.step is not step or self._filter_view.number != number:
+            self._filter_view = view_of(step, number)
+        return self._filter_view
 
     @property
     def picks(self) -> Picks | None:

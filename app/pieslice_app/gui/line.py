@@ -81,6 +81,8 @@ class LiveLine(QObject):
             view.expect(keep=same_survey and wanted is not None)
             if wanted is None or not same_survey:
                 self.told.emit(())
+        elif self._workspace.dragging:
+            self.worker.discard()
         self._wait()
 
     def _stack_request(self) -> StackRequest | None:
@@ -95,7 +97,7 @@ class LiveLine(QObject):
         self._rest.start(_STACK_REST_MS if self._wanted else _REST_MS)
 
     def _go_on(self) -> None:
-        busy = any(worker.busy for worker in (self.worker, *self._yields_to))
+        busy = self._preview.busy or any(worker.busy for worker in (self.worker, *self._yields_to))
         # A mouse that holds still in a drag gets the stack, which its next move stops.
         held = self._document.in_gesture and not self._wanted
         if self._pass and not (self.complete or busy or held):

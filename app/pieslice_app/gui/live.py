@@ -8,7 +8,9 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from pieslice import Recipe
 from pieslice.batch.pilots import Pilots
+from pieslice.filters.chain import active
 from pieslice.filters.moveout.velocities import Velocities
+from pieslice.filters.registry import view_of
 from pieslice.model.errors import CancelledError
 from pieslice.model.settings import values_of
 from pieslice.model.work import cores
@@ -57,7 +59,7 @@ class LivePreview(QObject):
         self._overdue = QTimer(self, singleShot=True, interval=_DIM_AFTER_MS)
         self._overdue.timeout.connect(self._dim)
         self._dimmed: list[Pane] = []
-        self._refining = self._provisional = False
+        self._refining = self._provisional = self._put_off = False
         self.worker.early.connect(self._hold)
         self.worker.done.connect(self._show)
         self.worker.failed.connect(self._fail)
@@ -117,7 +119,9 @@ class LivePreview(QObject):
             self._overdue.start()
 
     def _make_exact(self) -> None:
-        if self.request and (self.request.draft or self._provisional):
+        if self.request and self._put_off:
+            self._submit(replace(self.request, draft=None), interrupt=True)
+        elif self.request and (self.request.draft or self._provisional):
             self._submit(replace(self.request, draft=None, hurried=False), interrupt=False)
             self._refining = True
 
@@ -150,13 +154,26 @@ class LivePreview(QObject):
                 self._make_exact()
             self._watch_for_delay()
             return
-        if not (self.leakage or self.amplitudes or self.own_gains):
+        dragged = bool(before and request.filters != before.filters and self._workspace.dragging)
+        if dragged and not (self.leakage or self.amplitudes or self.own_gains):
             request = replace(request, draft=self._workspace.draft_cells())
+        if dragged and _is_slow(request):
+            self._wait_for_rest(request)
+            return
         if self._refining and self.worker.busy:
             self.worker.cancel()
         # An analysis that is under way is needed by this request too.
-        shared = before and analysis_key(request) and analysis_key(request) == analysis_key(before)
-        self._submit(request, interrupt=not (shared or document.in_gesture))
+        shared = bool(before and (key := analysis_key(request)) and key == analysis_key(before))
+        interrupt = not (shared or document.in_gesture)
+        self._submit(request, interrupt=interrupt, sparing=dragged and not shared)
+
+    def _wait_for_rest(self, request: Request) -> None:
+        """Work that the next move would throw away is not begun. The outline follows alone."""
+        self.request, self._put_off = request, True
+        if self.worker.busy:
+            self.worker.discard()
+        self._rest.start()
+        self._dim()
 
     def _flattening(self) -> tuple[Velocities, float] | None:
         """The current filter's own moveout, so that the panes match its spectrum; or the line's."""
@@ -165,11 +182,13 @@ class LivePreview(QObject):
             return own, values_of(step)["nmo_percent"]
         return (velocities, 100) if velocities else None
 
-    def _submit(self, request: Request, *, interrupt: bool) -> None:
-        self.request, self._refining, self._provisional = request, False, False
+    def _submit(self, request: Request, *, interrupt: bool, sparing: bool = False) -> None:
+        """With `sparing`, a processor is left for the window."""
+        self.request = request
+        self._refining = self._provisional = self._put_off = False
         self._rest.stop()
         job = partial(self._previewer.frame, request)
-        self.worker.submit(job, threads=self.threads, interrupt=interrupt)
+        self.worker.submit(job, threads=max(self.threads - sparing, 1), interrupt=interrupt)
         self._watch_for_delay()
 
     def refresh(self) -> None:
@@ -208,7 +227,8 @@ class LivePreview(QObject):
                 self._rest.start()
         if frame.request.survey is self._document.survey:
             self._workspace.show_frame(frame)
-            self._overdue.stop()
+            if not self._workspace.stack.wanted:  # No frame brings a stack up to date.
+                self._overdue.stop()
             self._watch_for_delay()
             self.shown.emit(frame)
 
@@ -223,3 +243,9 @@ class LivePreview(QObject):
             self._dim()
         if not stopped:
             self.failed.emit(error)
+
+
+def _is_slow(request: Request) -> bool:
+    """Whether a slow filter would run. A draft leaves out those after the current one."""
+    steps = request.filters[request.current : request.current + 1 if request.draft else None]
+    return any(view_of(step).slow for step in active(steps))

@@ -135,12 +135,19 @@ class Previewer:
     def _drafted(self, frame: Frame, work: Work) -> Frame | None:
         request, shown = frame.request, frame.input
         filter_view, cells = view_of(request.filters[request.current]), request.draft
-        alone = chain.active(request.filters) == [filter_view.step] and not shown.biased
-        if not (cells and alone and (analysis := self._analysis(request, work))):
+        if not (cells and (analysis := self._analysis(request, work))):
             return None
-        if cells[0].stop > shown.layout.across.count or cells[1].stop > shown.layout.down.count:
+        if cells[0][-1] >= shown.layout.across.count or cells[1][-1] >= shown.layout.down.count:
             return None  # They were of another gather.
-        screen = self._once("screen", (shown, cells), work, lambda _: Screen.of(shown, cells))
+        upstream = chain.active(request.filters[: request.current])
+        entering = self._entering(request, work) if upstream else None
+
+        def make(work: Work) -> Screen:
+            whole = self._gather(request, work).samples if shown.gather else shown.samples
+            earlier = chain.difference(whole, entering.samples) if entering else None
+            return Screen.of(shown, cells, earlier)
+
+        screen = self._once("screen", (shown, cells, entering), work, make)
         return screen.drafted(
             frame, lambda rows, times: filter_view.drafted(analysis, rows, times, work)
         )

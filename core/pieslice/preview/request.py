@@ -16,6 +16,8 @@ from pieslice.model.settings import Settings, setting
 
 Cut = Literal["gather", "inline", "crossline", "time", "arbitrary"]
 Way = Literal["all", "line", "shot", "receiver", "time"]
+Cells = tuple[range | tuple[int, ...], range]
+"""Some cells of a picture, across and down."""
 
 
 @dataclass(frozen=True)
@@ -112,8 +114,8 @@ class Request:
     opening: bool = False
     """Whether the filter is still a default, and may ask for better settings instead."""
     stretch: float | None = None
-    draft: tuple[range, range] | None = None
-    """The cells across and down that the screen needs, while a near answer for those will do."""
+    draft: Cells | None = None
+    """Those that the screen needs, while a near answer for them will do."""
     hurried: bool = False
     """Whether a provisional answer will do, rather than wait for the line's pilot gathers."""
     own_gains: bool = False
@@ -193,7 +195,10 @@ class Frame:
     warnings: tuple[str, ...] = ()
     problem: Exception | None = None
     draft: Layout | None = None
-    """That of the output and the difference, where they are only a draft, with the gain in."""
+    """That of the output and the difference, where they are only a draft, with the gain in.
+
+    A draft is of the chain up to the current filter.
+    """
     opening: Mapping[str, Any] | None = None
     """Settings to ask again with. The warnings are then about those."""
     provisional: bool = False

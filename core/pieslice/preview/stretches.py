@@ -10,7 +10,7 @@ from pieslice.geometry.reader import Reader
 from pieslice.geometry.survey import Survey
 from pieslice.model.arrays import grown
 from pieslice.model.errors import PiesliceError
-from pieslice.preview.request import Request, Stretch
+from pieslice.preview.request import Request, Stretch, View
 
 CRAMPED = (
     "There is too little memory to filter this stretch with its surroundings, so its first and "
@@ -53,23 +53,29 @@ def _sampling(survey: Survey, index: int) -> tuple[float, float | None]:
 
 def stretch_of(request: Request) -> Stretch | None:
     """The one that is asked for; None where the whole gather is shown."""
-    survey, filters = request.survey, request.filters
+    return _stretch(request.survey, request.filters, request.view, request.stretch)
+
+
+@lru_cache(maxsize=2)  # Each move of a drag asks a dozen times.
+def _stretch(
+    survey: Survey, filters: tuple[Filter, ...], view: View, seconds: float | None
+) -> Stretch | None:
     reader, length = survey.reader, survey.source.length
-    traces = int(survey.index.sizes[request.view.index])
+    traces = int(survey.index.sizes[view.index])
     long = long_gathers.is_long(reader, traces)
     if not (too_long(reader, filters, traces) or (long and _cut_in_time(reader, filters))):
         return None
-    dt, dx = _sampling(survey, request.view.index)
+    dt, dx = _sampling(survey, view.index)
     needs = planner.needs_of(filters, dt, dx)
     # What is read must not change with each move of a drag, so both go up in powers of two.
     needs = replace(needs, copies=_power_of_two(needs.copies + _SHOWN_COPIES))
     most = long_gathers.budget(reader, needs).cells // traces
     count = _SCREENFUL // traces if survey.source.continuous else most // 2
-    count = round(request.stretch / dt) if request.stretch else count
+    count = round(seconds / dt) if seconds else count
     count = min(max(min(count, most // 2), _FEWEST_SAMPLES), length)
     # The window shows all traces at once, so where they leave no room the margin gives way.
     margin = min(_power_of_two(needs.reach[1]), max(most - count, count) // 2)
-    start = min(request.view.start, length - count)
+    start = min(view.start, length - count)
     (read,) = grown([slice(start, start + count)], [margin], [length])
     cramped = margin < min(planner.least_margin(needs.reach[1]), length - count)
     return Stretch(start, count, read.start, read.stop, cramped)

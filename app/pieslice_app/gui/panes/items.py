@@ -42,6 +42,8 @@ class PictureItem(_Layer):
         self.picture: Picture | None = None
         self._firsts: list[range] = []
         """The first cells of the pixels of the last whole picture, across and down."""
+        self.cells: tuple[range, range] | None = None
+        """Those that a draft of that picture needs."""
         self._drawn: tuple[Any, Any, QImage, QRectF] | None = None
 
     def show_picture(self, picture: Picture | None) -> None:
@@ -49,12 +51,6 @@ class PictureItem(_Layer):
         if not _alike(picture, self.picture):
             self.picture, self._drawn = picture, None
             self.update()
-
-    @property
-    def cells(self) -> tuple[range, range] | None:
-        """Those that a draft of the last whole picture needs."""
-        firsts = self._firsts
-        return (raster.looked_at(firsts[0]), raster.looked_at(firsts[1])) if firsts else None
 
     def paint(self, painter: QPainter, *_: Any) -> None:
         picture, seen = self.picture, self.boundingRect()
@@ -70,7 +66,10 @@ class PictureItem(_Layer):
         height = min(8000, max(1, round(abs(to_pixels.m22()) * layout.down.step * len(samples))))
         if not picture.is_draft:
             self._firsts = [raster.thinned(columns, width), raster.thinned(samples, height)]
-        elif self._firsts:
+            self.cells = raster.looked_at(self._firsts[0]), raster.looked_at(self._firsts[1])
+            if picture.wiggle:
+                self.cells = raster.wiggled(columns, width), samples
+        elif self._firsts and not picture.wiggle:
             columns, samples = (
                 range(0, axis.count, firsts.step // raster.looked_at(firsts).step)
                 for axis, firsts in zip((layout.across, layout.down), self._firsts, strict=True)

@@ -5,7 +5,7 @@ from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QAction, QColor, QFontMetrics, QPalette
+from PySide6.QtGui import QAction, QColor, QFontMetrics, QMouseEvent, QPalette
 from PySide6.QtWidgets import (
     QGraphicsGridLayout,
     QGridLayout,
@@ -225,9 +225,25 @@ class Pane(QWidget):
         self._shapes.show_shapes(shapes)
 
 
+class _View(pg.GraphicsView):
+    """In a tool's drag, the scene need not search for what lies under each move of the mouse."""
+
+    def __init__(self, box: ViewBox) -> None:
+        super().__init__()
+        self._box = box
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._box.dragging and event.buttons() & Qt.MouseButton.LeftButton:
+            self._box.drag_to(
+                self._box.mapFromScene(self.mapToScene(event.position().toPoint())), event
+            )
+        else:
+            super().mouseMoveEvent(event)
+
+
 def _view_of(box: ViewBox, scales: dict[str, AxisItem]) -> Any:
     """A box with its axes. pyqtgraph's own plot builds menus too, which would slow the launch."""
-    view, frame, grid = pg.GraphicsView(), pg.GraphicsWidget(), QGraphicsGridLayout()
+    view, frame, grid = _View(box), pg.GraphicsWidget(), QGraphicsGridLayout()
     grid.setContentsMargins(1, 4, 4, 1)
     grid.setSpacing(0)
     frame.setLayout(grid)

@@ -30,7 +30,7 @@ def of_traces(
     wiggle = display.style == "wiggle" and not shown.layout.upward
     table = _blend(colours["plot"], colours["text"]) if wiggle else colour_table(display.colours)
     if draft:
-        return Picture(values, draft, (-clip, clip), table, is_draft=True)
+        return Picture(values, draft, (-clip, clip), table, wiggle=wiggle, is_draft=True)
     values = unbiased(values) if shown.biased else values
     return Picture(values, shown.layout, (-clip, clip), table, shown.gain, wiggle=wiggle)
 

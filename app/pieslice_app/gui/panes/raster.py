@@ -10,6 +10,8 @@ from pieslice.model.pictures import Layout
 
 _CELLS_IN_PIXEL = 1.25
 _PIXELS_FOR_WIGGLE = 5
+_SIGN = np.uint32(1 << 31)
+"""The sign's bit in a float32."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,34 +52,35 @@ def density(
 
 def _peaks(picture: Picture, columns: range, samples: range) -> Array:
     """Each pixel's largest value: a mean would make noise of changing sign look like silence."""
-    lines = (_rows(picture.layout, np.array(columns) + shift) for shift in _taps(columns.step))
+    firsts = np.arange(columns.start, columns.stop, columns.step)
+    lines = (_rows(picture.layout, firsts + shift) for shift in _taps(columns.step))
     taps = (
         traces[:, lag :: samples.step]
         for traces in (_traces(picture, rows, samples) for rows in lines)
         for lag in _taps(samples.step)
     )
     most = np.copy(next(taps), "K")
-    least = np.copy(most, "K")
+    least = most if picture.decibels else np.copy(most, "K")
     for tap in taps:
         tap = tap if picture.is_draft else tap.copy()  # Comparisons are slow across gaps.
         np.maximum(own := most[: len(tap), : tap.shape[1]], tap, out=own)
-        np.minimum(own := least[: len(tap), : tap.shape[1]], tap, out=own)
+        if not picture.decibels:
+            np.minimum(own := least[: len(tap), : tap.shape[1]], tap, out=own)
     if picture.decibels:
         return most
     with np.errstate(invalid="ignore"):
-        signs = most + least
-        return np.copysign(
-            np.maximum(most, np.negative(least, out=least), out=most), signs, out=most
-        )
+        signs = (most + least).view(np.uint32)
+    peaks = np.maximum(most, np.negative(least, out=least), out=most).view(np.uint32)
+    peaks ^= np.bitwise_and(signs, _SIGN, out=signs)  # Three times as fast as `copysign`.
+    return most
 
 
 def wiggles(
     picture: Picture, columns: range, samples: range, width: int, height: int
 ) -> tuple[Array, range, range]:
     """As `density`, for wiggles with filled peaks. Thinning in time keeps every peak."""
-    every = -(-len(columns) * _PIXELS_FOR_WIGGLE // width)
-    columns = range(columns.start - columns.start % every, columns.stop)
-    shown = np.arange(columns.start, columns.stop, every)
+    drawn = wiggled(columns, width)
+    every, shown, columns = drawn.step, np.array(drawn), range(drawn.start, drawn.stop)
     rows = _rows(picture.layout, shown)
     shown, traces = shown[rows >= 0], _traces(picture, rows[rows >= 0], samples)
     edges = np.linspace(-0.5, len(samples) - 0.5, height + 1).clip(0, len(samples) - 1)
@@ -111,6 +114,12 @@ def wiggles(
     steps = np.bincount(left.ravel(), minlength=size) - np.bincount(right.ravel(), minlength=size)
     inked = (np.cumsum(steps).reshape(height, -1)[:, :fine] > 0).view(np.uint8)
     return picture.table.take((inked[:, ::2] + inked[:, 1::2]) * np.uint8(127)), columns, samples
+
+
+def wiggled(columns: range, pixels: int) -> range:
+    """Those that get a wiggle, on a grid that stays put while the view is panned."""
+    every = -(-len(columns) * _PIXELS_FOR_WIGGLE // pixels)
+    return range(columns.start - columns.start % every, columns.stop, every)
 
 
 def thinned(cells: range, pixels: int) -> range:

@@ -105,10 +105,17 @@ class ViewBox(pg.ViewBox):
             super().mouseDragEvent(event, axis)
             return
         event.accept()
-        self._dragging.drag(self._pointer(event.pos(), event, inside=True))
+        self.drag_to(event.pos(), event)
         if event.isFinish():
             self._dragging = None
             self.drag_ended.emit()
+
+    def drag_to(self, position: QPointF, event: Any) -> None:
+        """Move the tool that has the mouse."""
+        if self._dragging:
+            pointer = self._pointer(position, event, inside=True)
+            self._dragging.drag(pointer)
+            self.pointed.emit(pointer.at)
 
     def hoverEvent(self, event: Any) -> None:
         if event.isExit():

@@ -1,14 +1,16 @@
 """All the panes: input, output and difference above, and the filter's own plots below."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import pyqtgraph as pg
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QSplitter
 
-from pieslice.model.pictures import Point
-from pieslice.preview.request import Display, Frame
+from pieslice.filters.chain import active
+from pieslice.model.pictures import Plot, Point
+from pieslice.preview.request import Cells, Display, Frame
 from pieslice_app.gui.document import Document
 from pieslice_app.gui.panels.part_chooser import PartChooser
 from pieslice_app.gui.panes import pictures
@@ -170,21 +172,45 @@ class Workspace(QSplitter):
         if self.frame and any(KINDS[plot.role].holds_still for plot in self.frame.pictures.plots):
             self.redraw()
 
-    def draft_cells(self) -> tuple[range, range] | None:
-        """What the panes of traces look at, while something is dragged on a plot."""
-        shown = [pane for pane in reversed(self.traces) if not pane.isHidden()]
+    @property
+    def dragging(self) -> bool:
+        """Whether a tool has the mouse."""
+        return any(pane.box.dragging for pane in self.panes)
+
+    def draft_cells(self) -> Cells | None:
+        """What the panes of traces look at."""
         if self.stack.wanted:  # No gather is drawn, so the least of drafts will do.
-            return (range(1), range(1)) if any(p.box.dragging for p in self.plots) else None
-        if self.display.style == "density" and any(pane.box.dragging for pane in self.plots):
-            return shown[0].image.cells if shown else None
-        return None
+            return range(1), range(1)
+        images = [pane.image for pane in self.traces if not pane.isHidden()]
+        if not (wanted := [image.cells for image in images if image.cells]):
+            return None
+        if any(image.picture and image.picture.wiggle for image in images):
+            # Panes of different widths draw different traces.
+            return tuple(sorted({n for columns, _ in wanted[-2:] for n in columns})), wanted[-1][1]
+        return wanted[-1]
 
     # Drawing
 
     def show_frame(self, frame: Frame) -> None:
         """Draw a frame."""
-        self.frame = self.tools.frame = frame
-        self.redraw()
+        before, self.frame = self.frame, frame
+        self.tools.frame = frame
+        if before and _next_draft(before, frame) and self.dragging:
+            self._swap_pictures(frame)
+        else:
+            self.redraw()
+
+    def _swap_pictures(self, frame: Frame) -> None:
+        """From one draft to the next the axes and the keys stay, and the outline has moved."""
+        if not self.stack.wanted:
+            self._label_gather(frame)
+            for pane, values in ((self.output, frame.output), (self.difference, frame.difference)):
+                if (picture := pane.image.picture) and picture.is_draft and values is not None:
+                    pane.image.show_picture(replace(picture, values=values))
+        for pane, plot in zip(self.plots, frame.pictures.plots, strict=False):
+            pane.image.show_picture(pictures.of_plot(plot, self.display))
+            if KINDS[plot.role].waits or plot.lines:
+                self._equip_plot(pane, plot)
 
     def clear(self) -> None:
         """Show nothing, rather than something that is no longer true."""
@@ -229,10 +255,15 @@ class Workspace(QSplitter):
 
     def _label_gather(self, frame: Frame) -> None:
         self.parts.show_part(frame.input.part)
-        titles = "Input", "Output", "Difference"
-        self._entitle([t + ", flattened" * bool(frame.input.flattening) for t in titles], frame)
+        titles = ["Input", "Output", "Difference"]
+        titles = [title + ", flattened" * bool(frame.input.flattening) for title in titles]
+        request = frame.request
+        if frame.draft and active(request.filters[request.current + 1 :]):
+            titles[1:] = [f"{title}, up to filter {request.current + 1}" for title in titles[1:]]
+        self._entitle(titles, frame)
         removed = f"{frame.removed:.1%} of energy after AGC" if frame.output is not None else ""
-        removed = f"provisional: {removed}" if removed and frame.provisional else removed
+        if removed and (frame.draft or frame.provisional):
+            removed = f"{'draft' if frame.draft else 'provisional'}: {removed}"
         self.difference.hint.setText(
             removed + (", leakage in red" if frame.leakage is not None else "")
         )
@@ -305,8 +336,6 @@ class Workspace(QSplitter):
             for pane in self.panes:
                 pane.equip(Tool(), [])
             return
-        if frame_follows and self.frame.draft:
-            return  # The next draft is only milliseconds away, and one repaint does for both.
         self._equip_traces(self.frame)
         for number, pane in enumerate(self.plots):
             plot = (
@@ -316,19 +345,17 @@ class Workspace(QSplitter):
             )
             if frame_follows and plot and KINDS[plot.role].waits:
                 continue  # Its outline waits for its picture, which saves a repaint.
-            pane.equip(
-                *(
-                    (
-                        self.tools.for_plot(plot),
-                        self.tools.over_plot(plot, pane.box.viewRange()[1][1]),
-                    )
-                    if plot
-                    else (Tool(), [])
-                )
-            )
-            pane.hint.setText(pane.box.tool.hint)
+            self._equip_plot(pane, plot)
         self.map.equip(self.tools.for_map(), self.tools.over_map())
         self.map.hint.setText(self.map.box.tool.hint)
+
+    def _equip_plot(self, pane: Pane, plot: Plot | None) -> None:
+        if plot:
+            top = pane.box.viewRange()[1][1]
+            pane.equip(self.tools.for_plot(plot), self.tools.over_plot(plot, top))
+        else:
+            pane.equip(Tool(), [])
+        pane.hint.setText(pane.box.tool.hint)
 
     def _equip_traces(self, frame: Frame) -> None:
         if self.stack.wanted:
@@ -354,3 +381,14 @@ class Workspace(QSplitter):
         self.pointed.emit(
             readout(at, pane.axes, picture, unit, shown, depth=depth) if at and pane.axes else ""
         )
+
+
+def _next_draft(before: Frame, frame: Frame) -> bool:
+    """Whether two frames are drafts that differ in nothing but their values."""
+    if not (frame.draft and frame.draft is before.draft):
+        return False
+    plots = (
+        [(p.title, p.focus, p.limits, p.layout.down) for p in f.pictures.plots]
+        for f in (before, frame)
+    )
+    return next(plots) == next(plots)

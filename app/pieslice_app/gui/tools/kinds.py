@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -41,7 +42,11 @@ class Kind:
 
 def _guides(plot: Plot, top: float, unit: str) -> list[Shape]:
     """Lines of equal apparent velocity, at round numbers."""
-    nyquist, top = plot.nyquist_k, max(min(top, plot.top), plot.layout.down.step)
+    return _velocity_lines(plot.nyquist_k, max(min(top, plot.top), plot.layout.down.step), unit)
+
+
+@lru_cache(maxsize=1)
+def _velocity_lines(nyquist: float, top: float, unit: str) -> list[Shape]:
     corner = top / nyquist
     shapes: list[Shape] = []
     decade = 10 ** np.floor(np.log10(corner))

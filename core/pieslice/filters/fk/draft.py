@@ -19,7 +19,7 @@ class Draft:
 
     def __init__(self, transform: Transform, rows: Array, times: range, coarse: Axes) -> None:
         self.rows, self.times, self._transform, self._coarse = rows, times, transform, coarse
-        self._panels = []
+        self._panels, outside = [], np.ones(len(rows), bool)
         for index, panel in enumerate(transform.panels):
             places = np.full(len(transform.gather.live), -1)
             places[panel.rows] = np.arange(len(panel.rows))
@@ -27,26 +27,32 @@ class Draft:
                 own = places[rows[shown]]
                 gain = np.asfortranarray(transform.gain_at(index, own, times))
                 self._panels.append((index, as_slice(shown), own, gain))
+                outside[shown] = False
+        self._outside = np.flatnonzero(outside)
 
     def picked(self, masks: list[Mask], work: Work) -> Array:
         """What each panel's mask picks out. Traces lie side by side in memory, as on the screen."""
-        picked = np.zeros((len(self.rows), len(self.times)), np.float32, "F")
+        shape = len(self.rows), len(self.times)
+        picked = np.empty(shape, np.float32, "F")
+        picked[self._outside] = 0
         for index, shown, own, gain in self._panels:
-            if masks[index].band:
-                traces, band = self._in_band(index, own, masks[index], work)
-                picked[shown] = self._ungained(traces, band, gain, work)
+            if not masks[index].band:
+                picked[shown] = 0
+                continue
+            traces, band = self._in_band(index, own, masks[index], work)
+            self._ungained(traces, band, gain, part := picked[shown], work)
+            if not isinstance(shown, slice):
+                picked[shown] = part
         return picked
 
-    def _ungained(self, traces: Array, band: range, gain: Array, work: Work) -> Array:
-        """A panel's traces in time, with the AGC undone."""
-        output, half = np.empty_like(gain), len(gain) // 2
+    def _ungained(self, traces: Array, band: range, gain: Array, output: Array, work: Work) -> None:
+        """Put a panel's traces into `output`, in time and with the AGC undone."""
 
         def part(rows: slice) -> None:
             np.multiply(self._in_time(traces[rows], band), gain[rows], out=output[rows])
 
-        halves = [slice(half), slice(half, None)]
+        halves = [slice(len(gain) // 2), slice(len(gain) // 2, None)]
         work.run(part, halves if gain.size > 4 * _CHUNK_POINTS else [slice(None)])
-        return output
 
     def _in_band(self, index: int, own: Array, mask: Mask, work: Work) -> tuple[Array, range]:
         transform, axes = self._transform, self._transform.axes
@@ -55,8 +61,8 @@ class Draft:
         first = max(mask.band.start * up - up // 2, transform.band.start)
         band = range(first, min(mask.band.stop * up - up // 2, transform.band.stop))
         rows = (np.arange(len(mask.weights) * across) + across // 2) // across % len(mask.weights)
-        columns = (np.array(band) + up // 2) // up - mask.band.start
-        traces = np.empty((len(own), len(band)), np.complex64, "F")
+        columns = (np.arange(band.start, band.stop) + up // 2) // up - mask.band.start
+        traces = np.empty((len(own), len(band)), np.complex64)
         step = max(16, 2 * _CHUNK_POINTS // transform.points)
 
         def part(start: int) -> None:
@@ -69,22 +75,24 @@ class Draft:
         return traces, band
 
     def _in_time(self, traces: Array, band: range) -> Array:
-        """A shorter transform gives every so many samples exactly, once the band is folded."""
-        nt, times = self._transform.axes.nt, self.times
-        f = np.array(band)
+        """A shorter transform gives every so many samples exactly, once the band is folded.
+
+        Two real traces a and b go through it together, as the complex trace a + ib.
+        """
+        nt, times, count = self._transform.axes.nt, self.times, len(traces)
+        stride = math.gcd(times.step, nt) if len(times) > 1 else nt
+        f, size = np.arange(band.start, band.stop), nt // stride
         at_ends = (f == 0) | (2 * f == nt)
         phase_shift = np.exp(2j * np.pi * f * times.start / nt) * np.where(at_ends, 0.5, 1)
-        stride = math.gcd(times.step, nt // 2) if len(times) > 1 else nt // 2
-        half = nt // stride // 2
-        traces *= (phase_shift / math.sqrt(stride)).astype(np.complex64)
-        folded = np.zeros((len(traces), half + 1), np.complex64, "F")
-        for base in range(band.start // half * half, band.stop, half):
-            low, high = max(base, band.start), min(base + half, band.stop)
-            part = traces[:, low - band.start : high - band.start]
-            if base // half % 2:
-                folded[:, ::-1][:, low - base : high - base] += part.conj()
-            else:
-                folded[:, low - base : high - base] += part
-        folded[:, ::half] *= 2
-        whole = fft.irfft(folded.T, axis=0, norm="ortho").T
-        return whole[:, :: max(times.step // stride, 1)][:, : len(times)]
+        phase_shift = (phase_shift / math.sqrt(stride)).astype(np.complex64)
+        a = traces[::2] * phase_shift
+        ib = np.zeros_like(a)
+        np.multiply(traces[1::2], 1j * phase_shift, out=ib[: count // 2])
+        positive, negative = (a + ib).T, np.conj(a - ib).T[::-1]
+        folded: Array = np.zeros((size, len(a)), np.complex64)
+        for first, values in ((band.start, positive), (1 - band.stop, negative)):
+            for base in range(first // size * size, first + len(band), size):
+                low, high = max(base, first), min(base + size, first + len(band))
+                folded[low - base : high - base] += values[low - first : high - first]
+        whole = fft.ifft(folded, axis=0, norm="ortho", out=folded).view(np.float32).T
+        return whole[:count, :: max(times.step // stride, 1)][:, : len(times)]

@@ -8,12 +8,18 @@ from pieslice.model.data import Gather
 from pieslice.model.pictures import Outline
 
 
-def region_weights(gather: Gather, region: Outline, taper: float) -> Array:
+def region_weights(
+    gather: Gather,
+    region: Outline,
+    taper: float,
+    rows: Array | slice = slice(None),
+    times: slice = slice(None),
+) -> Array:
     """1 well inside the outline, whose vertices are (x, t), and 0 outside it."""
     x = gather._placement.x
     t = gather.t0 + gather.dt * np.arange(gather.samples.shape[1])
-    across = Direction(x, taper / 2, ends=(x[gather.live].min(), x[gather.live].max()))
-    return weights(region, across, Direction(t, taper / 2, ends=(t[0], t[-1])))
+    across = Direction(x[rows], taper / 2, ends=(x[gather.live].min(), x[gather.live].max()))
+    return weights(region, across, Direction(t[times], taper / 2, ends=(t[0], t[-1])))
 
 
 def confine(output: Array, gather: Gather, region: Outline, taper: float) -> None:

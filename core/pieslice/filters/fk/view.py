@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -49,6 +50,8 @@ class _Analysis:
     is_sketch: bool = False
     shown: tuple[Rectangle | None, DisplaySpectrum] | None = None
     draft: Draft | None = None
+    region: tuple[object, Array] | None = None
+    """Its weights at the cells of a draft, and what they depend on."""
     image: tuple[Rectangle | None, VelocityImage, float] | None = None
     """With the level at which its colours end."""
 
@@ -71,7 +74,7 @@ class FKView(FilterView[FK]):
         here = replace(self.settings, **values)
         return replace(here, fans=self.picks.with_fan(here, self.number).fans)
 
-    @property
+    @cached_property
     def picks(self) -> Picks:
         picked = {name: getattr(self.step, name) for name in _PICKED}
         return Picks(**picked, sense=sense_of(self.step))
@@ -121,17 +124,26 @@ class FKView(FilterView[FK]):
         return self.step._through(analysis.flat, work, analysis.transform)
 
     def drafted(self, analysis: _Analysis, rows: Array, times: range, work: Work) -> Array | None:
-        if not (flattening := analysis.flat.flattening):
-            return self._drafted(analysis, rows, times, work)
-        samples = analysis.flat.recorded.samples  # Moving back takes every sample of a trace.
-        if (removed := self._drafted(analysis, rows, range(samples.shape[1]), work)) is None:
+        fk, flattening, recorded = self.step, analysis.flat.flattening, analysis.flat.recorded
+        down = slice(times.start, times.stop, times.step)
+        # Moving back takes every sample of a trace.
+        needed = range(recorded.samples.shape[1]) if flattening else times
+        if (removed := self._drafted(analysis, rows, needed, work)) is None:
             return None
-        removed = flattening.moved_back(removed, samples[rows], rows)
-        return np.asfortranarray(removed[:, times.start : times.stop : times.step])
+        if flattening:
+            removed = flattening.moved_back(removed, recorded.samples[rows], rows)
+            removed = np.asfortranarray(removed[:, down])
+        if len(fk.region) >= 3:
+            key = fk.region, fk.region_taper, analysis.draft, times
+            if analysis.region is None or analysis.region[0] != key:
+                weights = region_weights(recorded, fk.region, fk.region_taper, rows, down)
+                analysis.region = key, np.asfortranarray(weights)
+            removed *= analysis.region[1]
+        return removed
 
     def _drafted(self, analysis: _Analysis, rows: Array, times: range, work: Work) -> Array | None:
         fk, transform, draft = self.step, analysis.transform, analysis.draft
-        if analysis.shown is None or fk.region or fk.skip:
+        if analysis.shown is None or fk.skip:
             return None
         gather, axes = transform.gather, analysis.shown[1].axes
         zones = [fk._zone(gather.number, axes, way) for way in ways(gather)]
