@@ -1,5 +1,6 @@
 """Results do not depend on the linear algebra's threads, nor kernels on numba's private parts."""
 
+import os
 import subprocess
 import sys
 import threading
@@ -96,3 +97,27 @@ if sys.argv[1:]:
     subprocess.run([sys.executable, script], check=True, capture_output=True)
     printed = subprocess.check_output([sys.executable, script, "more"], text=True).split()
     assert printed == ["5.0", str(newest_tried == (0, 0)), "9.0"]
+
+
+def test_no_result_depends_on_the_width_of_the_processors_vectors(tmp_path):
+    (script := tmp_path / "width.py").write_text("""
+import hashlib, sys, numpy as np
+from pieslice.filters import native, vectors
+native.LANES = int(sys.argv[1])
+native.load, native.every = vectors.makers(native.LANES)
+from pieslice.filters.groundroll.smoothing import smoothed
+from pieslice.filters.moveout.semblance import stack_power
+traces = np.random.default_rng(0).standard_normal((20, 160)).astype("f4")
+power = stack_power(traces, 25.0 * np.arange(20), np.linspace(0, 1e-3, 9), 0.004, -0.02)
+print(hashlib.sha1(np.r_[smoothed(traces, 2, 3), *power].tobytes()).hexdigest())
+""")
+    runs = [
+        subprocess.Popen(
+            [sys.executable, script, lanes],
+            env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / lanes)},
+            stdout=subprocess.PIPE,
+        )
+        for lanes in ("8", "16")
+    ]
+    narrow, wide = (run.communicate()[0] for run in runs)
+    assert len(narrow) > 40 and narrow == wide

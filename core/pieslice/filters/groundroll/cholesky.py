@@ -4,14 +4,15 @@ Between traces i and j of a window, the covariance is C = Cs + Cn + a diagonal. 
 their signal amplitudes and the signal's correlation at their distance. Cn is the like for the
 noise, mirrored before the source, and zero between the two sides of it.
 
-Tiles are the lanes of a vector, so sixteen systems are solved at once.
+Tiles are the lanes of a vector, so that many systems are solved at once.
 """
 
 from typing import Any
 
 from pieslice.filters.compiled import compiled, inlined
 from pieslice.filters.groundroll.pairs import add_to, get, less, less_conjugate, put, read, times
-from pieslice.filters.vectors import LANES, every, if_less, load, multiply_add, sqrt
+from pieslice.filters.native import LANES, every, load
+from pieslice.filters.vectors import if_less, multiply_add, sqrt
 from pieslice.model.arrays import Array
 
 ROWS = 4

@@ -7,7 +7,8 @@ import numpy as np
 
 from pieslice.filters.compiled import compiled
 from pieslice.filters.groundroll.pairs import get, less_conjugate, put, read, times
-from pieslice.filters.vectors import LANES, every, if_less, load, multiply_add, store
+from pieslice.filters.native import LANES, every, load
+from pieslice.filters.vectors import if_less, multiply_add, store
 from pieslice.model.arrays import Array
 
 

@@ -3,9 +3,8 @@
 from typing import Any
 
 from pieslice.filters.compiled import inlined
+from pieslice.filters.native import LANES, load
 from pieslice.filters.vectors import (
-    LANES,
-    load,
     multiply_add,
     multiply_subtract,
     store,

@@ -3,23 +3,23 @@
 import numpy as np
 
 from pieslice.filters.compiled import compiled, inlined
+from pieslice.filters.native import LANES, every, load
 from pieslice.filters.vectors import (
-    LANES,
-    dot,
-    every,
     first_lane,
     floor,
     if_less,
-    load,
+    makers,
     multiply_add,
     picked,
     sqrt,
     store,
+    sum_of_lanes,
 )
 from pieslice.model.arrays import Array
 
-TAPS, FRACTIONS = LANES // 2, 256
+TAPS, FRACTIONS = 8, 256
 """The interpolator's length, and the steps into which it parts a sample."""
+_load_taps = makers(TAPS)[0]
 
 
 @compiled
@@ -70,7 +70,7 @@ def _sample(trace: Array, place: float, taps: Array) -> np.float32:
     steps = int((np.float64(place) + TAPS) * FRACTIONS + 0.5)
     first, fraction = steps // FRACTIONS - TAPS - TAPS // 2 + 1, np.uint64(steps % FRACTIONS)
     if 0 <= first <= len(trace) - TAPS:
-        return dot(taps[fraction], 0, trace, first)
+        return sum_of_lanes(_load_taps(taps[fraction], 0) * _load_taps(trace, first))
     total = np.float32(0)
     for k in range(max(0, -first), min(TAPS, len(trace) - first)):
         total += taps[fraction, k] * trace[first + k]
