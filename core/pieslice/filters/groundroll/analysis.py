@@ -1,7 +1,9 @@
 """One gather, analysed. It does not depend on the strength, so it is kept between edits."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
@@ -22,6 +24,10 @@ from pieslice.model.arrays import Array, cosine_ramp, row_chunks
 from pieslice.model.data import Gather
 from pieslice.model.work import Work
 
+_Value = TypeVar("_Value")
+
+_LINES_FOR_THREAD = 32
+"""With a thread for so many lines, those under way take about one copy of the gather."""
 _P_OVER_RAYLEIGH = 2.3
 """The slowest reflection tried is so many times the cone's speed, or else as slow as water."""
 _FASTEST_REFLECTION = 6000.0
@@ -77,8 +83,9 @@ class Analysis:
     found: Found
     clock: Clock
     scale: float
-    lines: Iterable[tuple[ReceiverLine, Moveout, Separation]]
-    """Unless it is kept, each is worked out as its noise is asked for, and only once."""
+    lines: list[ReceiverLine]
+    solved: Callable[[int, Work], tuple[Moveout, Separation]]
+    """For a line, by its number. Unless they are kept, it is worked out when it is asked for."""
 
     @one_blas_thread()
     def noise(self, strength: float, work: Work) -> Array:
@@ -86,21 +93,42 @@ class Analysis:
 
         A `strength` above 1 takes the noise's amplitude to be so many times that found.
         """
-        gather, clock = self.gather, self.clock
-        noise, lead = np.zeros_like(gather.samples), np.float32(_WAVELET_LEAD * LENGTH * clock.step)
-        t = (gather.t0 + gather.dt * np.arange(clock.length)).astype(np.float32)
-        for line, moveout, separation in self.lines:
-            flat = to_traces(separation.noise(max(strength, 1) ** 2, work), clock.count)
-            edge = (line.distance / self.found.fastest_noise).astype(np.float32)[:, None]
-            for rows in row_chunks(len(flat), clock.padded):
-                work.check()
-                part = clock.restore(moveout.undo(flat, rows))
-                fade = cosine_ramp((t - edge[rows] + lead) / (lead + _FADE * edge[rows]))
-                part = part * fade * np.float32(self.scale * min(strength, 1))
-                restore_mutes(part, gather.samples[line.rows[rows]])
-                weight = 1 if line.blend_weight is None else line.blend_weight[rows]
-                noise[line.rows[rows]] += part * weight
+        noise = np.zeros_like(self.gather.samples)
+        parts = _each_line(partial(self._of_line, strength), len(self.lines), work)
+        for line, part in zip(self.lines, parts, strict=True):
+            noise[line.rows] += part if line.blend_weight is None else part * line.blend_weight
         return noise
+
+    def _of_line(self, strength: float, number: int, work: Work) -> Array:
+        gather, clock, line = self.gather, self.clock, self.lines[number]
+        moveout, separation = self.solved(number, work)
+        flat = to_traces(separation.noise(max(strength, 1) ** 2, work), clock.count)
+        t = (gather.t0 + gather.dt * np.arange(clock.length)).astype(np.float32)
+        edge = (line.distance / self.found.fastest_noise).astype(np.float32)[:, None]
+        lead = np.float32(_WAVELET_LEAD * LENGTH * clock.step)
+        noise = np.empty((len(flat), clock.length), np.float32)
+        for rows in row_chunks(len(flat), clock.padded):
+            work.check()
+            fade = cosine_ramp((t - edge[rows] + lead) / (lead + _FADE * edge[rows]))
+            fade *= np.float32(self.scale * min(strength, 1))
+            np.multiply(clock.restore(moveout.undo(flat, rows)), fade, out=noise[rows])
+            restore_mutes(noise[rows], gather.samples[line.rows[rows]])
+        return noise
+
+
+def _each_line(function: Callable[[int, Work], _Value], count: int, work: Work) -> Iterator[_Value]:
+    """In order. Threads share out many short lines, and otherwise the work within each."""
+    abreast = min(work.threads, max(count // _LINES_FOR_THREAD, 1))
+    within = replace(work, threads=work.threads // abreast)
+    within.progress = work.progress if abreast == 1 else None
+
+    @one_blas_thread()
+    def one(number: int) -> _Value:
+        return function(number, within.part(number, count))
+
+    for done, value in enumerate(replace(work, threads=abreast).each(one, range(count)), 1):
+        work.report(done, count)
+        yield value
 
 
 class _Shot:
@@ -183,7 +211,8 @@ def analyse(
     lines = _lines(gather, shot)
     middles = np.rint((clock.times - clock.t0) / clock.step).astype(int).clip(0, clock.count - 1)
 
-    def separated(number: int, line: ReceiverLine) -> tuple[ReceiverLine, Moveout, Separation]:
+    def separated(number: int, work: Work) -> tuple[Moveout, Separation]:
+        line = lines[number]
         if shot.whole is gather and np.array_equal(line.rows, pilot.rows):
             traces = seen.traces
         else:
@@ -192,12 +221,13 @@ def analyse(
         tiles = to_tiles(moveout.apply(traces), slice(0, band.clean.stop))
         recorded = clock.t0 + clock.step * moveout.places[:, middles]
         time_over_edge = recorded * cone / (line.distance[:, None] + 1e-9)
-        own = work.part(number, len(lines))
-        return line, moveout, Separation(tiles, time_over_edge, line, prior, own)
+        return moveout, Separation(tiles, time_over_edge, line, prior, work)
 
-    solved = map(separated, range(len(lines)), lines)
     found = Found(cone, noise.noise_top, slowest, shot.source)
-    return Analysis(gather, found, clock, pilot.scale, list(solved) if keep else solved)
+    if not keep:
+        return Analysis(gather, found, clock, pilot.scale, lines, separated)
+    kept = list(_each_line(separated, len(lines), work))
+    return Analysis(gather, found, clock, pilot.scale, lines, lambda number, _: kept[number])
 
 
 def _lines(gather: Gather, shot: _Shot) -> list[ReceiverLine]:
