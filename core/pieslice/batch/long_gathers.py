@@ -29,7 +29,7 @@ IN_BLOCKS = (
     "A gather is past the memory budget, so it was filtered in overlapping blocks. That differs "
     "slightly from filtering it whole (--memory)."
 )
-_CROSS_MARGIN = 24
+_CROSS_MARGIN = 16
 """Traces. An operator that spans two lines fades far sooner along each."""
 _CORE = 2
 """A block's core is at least so many margins wide."""
