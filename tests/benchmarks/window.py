@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from contextlib import nullcontext
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,8 +14,13 @@ from land_3d import write_survey
 from measure import big_shot, in_turn, python, write_line
 
 import files
+from pieslice import FK, GroundRoll, Reading
 from screen import virtual_screen
 from waves import shot
+
+FAN_EDGE = (0.03, 39), (0.05, 30)
+CONE_EDGE = (1200, 1.0), (1200, 1.5)
+REGION = (50, 0), (2445, 1.9), (2445, 4), (50, 4)
 
 _BARE = """
 import os, numpy, pyqtgraph
@@ -129,11 +135,38 @@ class Stopwatch:
         self.times, self.blocked = [], []
         return median
 
+    def begin(self):
+        """Wait for the window, and leave the wait out of the times."""
+        count = len(self.blocked)
+        self.user.settle()
+        del self.blocked[count:]
+        self.woken = self.began = time.perf_counter()
+
     def drag(self, what):
-        for start, end in [((0.03, 39), (0.05, 30)), ((0.05, 30), (0.03, 39))] * 2:
+        self.begin()
+        for start, end in [FAN_EDGE, FAN_EDGE[::-1]] * 2:
             self.user.drag(self.user.spectrum, start, end, 40, self.until_painted, settle=False)
             self.until_painted()
         return self.report(what)
+
+    def drag_cone(self, what):
+        """Only its outline follows the mouse, so each move is timed until that is painted."""
+
+        def painted():
+            self.application.processEvents()
+            self.application.processEvents()
+            self.times.append(time.perf_counter() - self.began)
+            self.until_painted()
+
+        for start, end in [CONE_EDGE, CONE_EDGE[::-1]] * 2:
+            self.begin()
+            self.user.drag(self.user.panes.input, start, end, 40, painted, settle=False)
+        return self.report(what)
+
+    def against_repaint(self, median):
+        self.user.settle()
+        bare = self.bare_repaint()
+        print(f"    that is {median / bare:.1f} times the bare repaint's {1000 * bare:.0f} ms")
 
     def bare_repaint(self):
         """The four panes that a drag changes, with their pictures ready."""
@@ -148,11 +181,43 @@ class Stopwatch:
         return in_turn(40, repaint)[0]
 
 
+def other_drags(watch):
+    user, document = watch.user, watch.user.document
+    fan, other = document.step, FK(v1=100, v2=500, f1=0, f2=30)
+    for what, filters, current in (
+        ("dragging first in a chain", [fan, other], 0),
+        ("dragging last in a chain", [other, fan], 1),
+        ("dragging with a region", [replace(fan, region=REGION)], 0),
+    ):
+        document.set_filters(filters, current)
+        watch.against_repaint(watch.drag(what))
+    document.set_filters([fan], 0)
+    user.choose(style := user.window.side.display.editors["style"], "wiggle")
+    watch.against_repaint(watch.drag("dragging with wiggles"))
+    user.choose(style, "density")
+    offset, seconds = CONE_EDGE[0]
+    document.set_filters([GroundRoll(fastest_noise=offset / seconds, noise_top=40)], 0)
+    watch.against_repaint(watch.drag_cone("dragging the cone's edge"))
+
+
+def live_stack(application, path):
+    """From a typed change of the fan until the stack of every shot is drawn."""
+    user = Stopwatch(application, path).user
+    user.press("Y")
+    times = []
+    for speed in range(1300, 700, -100):
+        user.wait_for(lambda: user.window.line.complete)
+        began = time.perf_counter()
+        user.document.edit(v2=speed - 100)
+        user.wait_for(lambda: user.window.line.complete)
+        times.append(time.perf_counter() - began)
+    print(f"  a change of the fan on the stack of {path.name}: median {np.median(times):.2f} s")
+    user.end()
+
+
 def measure_in_window(line, large, crossed):
     from gathers import daspy
     from PySide6.QtWidgets import QApplication
-
-    from pieslice import Reading
 
     application, data = QApplication([]), big_shot()
     sys.setswitchinterval(0.001)  # As the program does at launch.
@@ -162,13 +227,13 @@ def measure_in_window(line, large, crossed):
         f"    that is {usual / theirs:.2f} of daspy's {1000 * theirs:.0f} ms for the filter alone; "
         f"the bare repaint takes {1000 * watch.bare_repaint():.0f} ms"
     )
-    watch.user.settle()
-    watch.until_painted()
-    watch.blocked.clear()
+    watch.against_repaint(usual)
+    watch.begin()
     for _ in range(39):
         watch.user.window.commands["next"].trigger()
         watch.until_painted()
     watch.report("the next gather")
+    other_drags(watch)
     for what, *given in (
         ("2000 × 8000", large),
         ("a cross-spread", crossed, Reading(gather_key="cross-spread")),
@@ -177,6 +242,8 @@ def measure_in_window(line, large, crossed):
         watch = Stopwatch(application, *given)
         print(f"    that is {watch.drag(f'a drag on {what}') / usual:.1f} times the first")
     watch.user.end()
+    if (texas := Path(os.environ.get("PIESLICE_FIELD_DATA", ""), "lines", "texas.sgy")).exists():
+        live_stack(application, texas)
 
 
 if __name__ == "__main__":

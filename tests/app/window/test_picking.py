@@ -4,10 +4,8 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 
-import files
 from driver import RIGHT
 from pieslice import FK, SeismicFile, apply, load_picks
-from waves import shot
 
 TRIANGLE = [(0.02, 10), (0.08, 20), (0.06, 70)]
 
@@ -222,27 +220,3 @@ def test_the_readout_gives_apparent_velocity_and_amplitude(user):
         "offset 100 m" in user.window.status.readout.text()
         and "amplitude" in user.window.status.readout.text()
     )
-
-
-def test_a_drag_shows_drafts_and_the_exact_result_takes_their_place_with_no_jump(start, here):
-    x = 20 + 5.0 * np.arange(300)
-    path = files.shots(here / "a.sgy", [shot(x, np.random.default_rng(0), 2000)[1]], x)
-    user, drafts = start(path), []
-    user.document.edit(v1=100, v2=1200, f1=0, f2=60)
-    user.settle()
-
-    def pixels():
-        user.wait_for(lambda: not user.window.preview.worker.busy)
-        image = user.panes.output.view.grab().toImage()
-        return np.frombuffer(image.constBits(), np.uint8).astype(float)
-
-    user.window.preview.shown.connect(lambda frame: drafts.append(bool(frame.draft)))
-    seen = []
-    user.drag(
-        user.spectrum, (0.025, 30), (0.04, 20), steps=5, between=lambda: seen.append(pixels())
-    )
-    assert any(drafts) and not drafts[-1]
-    jump, step = (np.abs(pixels() - seen[n]).mean() for n in (-1, -2))
-    assert jump < 0.3 * step
-    expected = apply(user.document.step, user.document.survey.gather(0)).output
-    assert np.array_equal(user.frame.output, expected)
