@@ -105,6 +105,8 @@ class Stopwatch:
         self.user.settle()
         self.user.window.preview.worker.idle.connect(self.loop.quit)
         self.blocked, self.times, self.began, self.woken = [], [], time.perf_counter(), None
+        self.outlines = {}
+        """By each event's time: how long it was until the first rest, with the outline painted."""
         application.eventDispatcher().awake.connect(self.wake)
         application.eventDispatcher().aboutToBlock.connect(self.rest)
 
@@ -112,7 +114,9 @@ class Stopwatch:
         self.woken = self.woken or time.perf_counter()
 
     def rest(self):
-        self.blocked.append(time.perf_counter() - (self.woken or time.perf_counter()))
+        now = time.perf_counter()
+        self.blocked.append(now - (self.woken or now))
+        self.outlines.setdefault(self.began, now - self.began)
         self.woken = None
 
     def until_painted(self):
@@ -141,6 +145,7 @@ class Stopwatch:
         self.user.settle()
         del self.blocked[count:]
         self.woken = self.began = time.perf_counter()
+        self.outlines = {}
 
     def drag(self, what):
         self.begin()
@@ -164,9 +169,13 @@ class Stopwatch:
         return self.report(what)
 
     def against_repaint(self, median):
+        outline, self.outlines = np.median(list(self.outlines.values())), {}
         self.user.settle()
         bare = self.bare_repaint()
-        print(f"    that is {median / bare:.1f} times the bare repaint's {1000 * bare:.0f} ms")
+        return bare, (
+            f"    the panes take {median / bare:.1f} times a bare repaint, "
+            f"and the outline {outline / bare:.1f} times"
+        )
 
     def bare_repaint(self):
         """The four panes that a drag changes, with their pictures ready."""
@@ -178,7 +187,7 @@ class Stopwatch:
             self.application.processEvents()
             self.application.processEvents()
 
-        return in_turn(40, repaint)[0]
+        return in_turn(150, repaint)[0]
 
 
 def other_drags(watch):
@@ -190,14 +199,16 @@ def other_drags(watch):
         ("dragging with a region", [replace(fan, region=REGION)], 0),
     ):
         document.set_filters(filters, current)
-        watch.against_repaint(watch.drag(what))
+        print(watch.against_repaint(watch.drag(what))[1])
     document.set_filters([fan], 0)
     user.choose(style := user.window.side.display.editors["style"], "wiggle")
-    watch.against_repaint(watch.drag("dragging with wiggles"))
+    print(watch.against_repaint(watch.drag("dragging with wiggles"))[1])
     user.choose(style, "density")
     offset, seconds = CONE_EDGE[0]
     document.set_filters([GroundRoll(fastest_noise=offset / seconds, noise_top=40)], 0)
-    watch.against_repaint(watch.drag_cone("dragging the cone's edge"))
+    outline = watch.drag_cone("dragging the cone's edge")
+    watch.begin()
+    print(f"    the outline takes {outline / watch.bare_repaint():.1f} times a bare repaint")
 
 
 def live_stack(application, path):
@@ -223,11 +234,11 @@ def measure_in_window(line, large, crossed):
     sys.setswitchinterval(0.001)  # As the program does at launch.
     watch = Stopwatch(application, line)
     usual, theirs = watch.drag("dragging the fan"), in_turn(15, lambda: daspy(data))[0]
+    bare, ratios = watch.against_repaint(usual)
     print(
         f"    that is {usual / theirs:.2f} of daspy's {1000 * theirs:.0f} ms for the filter alone; "
-        f"the bare repaint takes {1000 * watch.bare_repaint():.0f} ms"
+        f"the bare repaint takes {1000 * bare:.0f} ms\n{ratios}"
     )
-    watch.against_repaint(usual)
     watch.begin()
     for _ in range(39):
         watch.user.window.commands["next"].trigger()
