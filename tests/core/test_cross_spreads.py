@@ -197,6 +197,14 @@ def test_the_ground_roll_filter_gains_by_the_second_direction(tmp_path):
     assert scores[1] > max(scores[0] + 1, 18)
 
 
+def test_the_threads_that_share_its_lines_do_not_change_the_ground_roll_filter(tmp_path):
+    s, g = files.every_pair(1j * line(24, 20), line(24, 20))
+    _, noisy = shots_beside(g - s, np.random.default_rng(2))
+    gather = SeismicFile(files.survey(tmp_path / "a.sgy", noisy, s, g), CROSS).gather()
+    one, three = (apply(GroundRoll(), gather, threads=n).output for n in (1, 3))
+    assert np.array_equal(one, three) and rms(one) < 0.6 * rms(noisy)
+
+
 @pytest.mark.parametrize("turn", [1, np.exp(2j)])
 def test_lines_beside_the_source_are_cleaned(turn, tmp_path):
     s, g = files.every_pair([40j], np.add.outer(150j * line(4, 1), line(64, 25)).ravel())

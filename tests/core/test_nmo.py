@@ -22,7 +22,7 @@ from pieslice import (
     save_recipe,
 )
 from pieslice.batch.long_gathers import IN_BLOCKS
-from pieslice.examples import CURES, example, land_shot, marine_gather
+from pieslice.examples import CURES, example, land_shot, marine_gather, ricker
 from pieslice.filters.moveout.flattening import STATICS_UNUSED, Flat
 from pieslice.model.work import Work
 
@@ -34,14 +34,9 @@ SMOOTH = Enhance(nmo=SPEEDS, wavelength=24, traces=15)
 BOTH = pytest.mark.parametrize("step", [MULTIPLES, SMOOTH], ids=type)
 
 
-def ricker(t):
-    a = (np.pi * 22 * t) ** 2
-    return (1 - 2 * a) * np.exp(-a)
-
-
 def hyperbolas(events, x, t=T):
     """A floor keeps their tails from counting as mutes."""
-    waves = sum(ricker(t - np.hypot(tau, x[:, None] / v)) for tau, v in events)
+    waves = sum(ricker(t - np.hypot(tau, x[:, None] / v), 22) for tau, v in events)
     return (waves + 1e-6 * np.cos(300 * t)).astype("f4")
 
 
@@ -83,7 +78,7 @@ def test_a_hyperbola_comes_out_flat(t0):
     flat = Flat.of(gather, 2500, 80, Work()).gather.samples
     assert (flat.argmax(axis=1) == round((1 - t0) / DT)).all()
     moved = np.hypot((t0 + T).clip(0), X[:, None] / 2000)
-    assert np.abs(flat - ricker(moved - np.hypot(1, X[:, None] / 2000))).max() < 0.01
+    assert np.abs(flat - ricker(moved - np.hypot(1, X[:, None] / 2000), 22)).max() < 0.01
 
 
 def test_multiples_go_and_primaries_stay():

@@ -26,7 +26,7 @@ def readout(
         repeats = layout.across.label in ("Trace", SORTED_TRACES, "Offset")
         parts[1:] = of_trace if repeats else parts[1:] + of_trace
     if layout.across.label == "Wavenumber" and x:
-        parts.append(f"velocity {y / x:.0f} {worded('m/s', depth=depth)}")
+        parts.append(f"velocity {y / x:z.0f} {worded('m/s', depth=depth)}")
     value = value_at(picture, x, y) if picture else None
     if picture and value is not None:
         if picture.decibels:
@@ -58,4 +58,4 @@ def _coordinate(axis: Axis, value: float, depth: bool) -> str:
     if not axis.unit:
         return f"{name} {axis.start + axis.cell(value) * axis.step:.10g}"
     decimals = max(0, math.ceil(-math.log10(axis.step)))
-    return f"{name} {value:.{decimals}f} {worded(axis.unit, depth=depth)}"
+    return f"{name} {value:z.{decimals}f} {worded(axis.unit, depth=depth)}"
