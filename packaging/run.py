@@ -77,7 +77,8 @@ def test(words: list[str]) -> int:
     if in_checkout("-m", "pieslice_app.gui.preflight"):
         print("So the window's tests are left out.", file=sys.stderr)
         words = ["-p", "no:pytest-qt", "--ignore", "tests/app/window", *words]
-    return in_checkout("-m", "pytest", "-n", "auto", "--maxprocesses", "4", *words)
+    shared = ["-n", "auto", "--maxprocesses", "4", "--dist", "worksteal"]
+    return in_checkout("-m", "pytest", *shared, *words)
 
 
 def lint() -> int:

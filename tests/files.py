@@ -46,11 +46,11 @@ def sample_bytes(trace, code, order):
 
 
 def records(traces, *, code=5, order=">", extra=b"", **words):
-    out = []
+    out, varies = [], {name for name, values in words.items() if np.ndim(values)}
     for n, trace in enumerate(traces):
         header = bytearray(240)
         for name, values in ({"trid": 1, "ns": len(trace) % 65536, "dt": 2000} | words).items():
-            value = values[n] if np.ndim(values) else values
+            value = values[n] if name in varies else values
             byte, kind = WORDS.get(name) or (int(name[1:]), name[0])  # As f37, for a float there.
             struct.pack_into(
                 order + kind, header, byte - 1, value if kind in "fd" else round(value)

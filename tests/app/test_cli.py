@@ -170,7 +170,8 @@ def test_velocities_are_found_and_stack_as_in_the_library(here, capsys):
     assert run("velocities cmp.sgy v.csv") == 0
     table = np.loadtxt("v.csv", delimiter=",", skiprows=1, ndmin=2)
     assert np.allclose(np.interp([0.8, 1.1], *table.T[-2:]), 2400, rtol=0.02)
-    rows = pieslice.find_velocities("cmp.sgy")
+    with pytest.warns(UserWarning, match="hardly rise"):
+        rows = pieslice.find_velocities("cmp.sgy")
     assert np.array_equal(rows, table)
     assert run("velocities cmp.sgy v.csv") == 1 and "--overwrite" in capsys.readouterr().err
 

@@ -4,6 +4,7 @@ import doctest
 import inspect
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -27,12 +28,24 @@ def examples(page):
     return re.findall(r"^```(sh|python|json|csv)\n(.*?)^```", text(page), re.DOTALL | re.MULTILINE)
 
 
-def run_examples(page):
+@pytest.fixture(scope="module")
+def written(tmp_path_factory):
+    """What `pieslice example .` writes, with which most pages begin."""
+    folder = tmp_path_factory.mktemp("examples")
+    assert main(["example", str(folder)]) == 0
+    return folder
+
+
+def run_examples(page, written=None):
     names = {}
     for language, code in examples(page):
         if language == "sh":
             for program, *words in map(shlex.split, code.splitlines()):
-                assert program == "pieslice" and main(words) == 0, words
+                assert program == "pieslice"
+                if words == ["example", "."]:
+                    shutil.copytree(written, ".", dirs_exist_ok=True)
+                else:
+                    assert main(words) == 0, words
         elif language == "python":
             exec(code, names)
         else:
@@ -47,10 +60,10 @@ def run_examples(page):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)])
-def test_the_examples_run(page, here):
+def test_the_examples_run(page, here, written):
     if any("--scheduler" in code for _, code in examples(page)):
         pytest.importorskip("distributed")
-    run_examples(page)
+    run_examples(page, written)
 
 
 @pytest.fixture

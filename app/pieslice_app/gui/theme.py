@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 from PySide6.QtCore import QByteArray, Qt
-from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPainter, QPalette, QPixmap
+from PySide6.QtGui import QColor, QGuiApplication, QIcon, QImage, QPainter, QPalette, QPixmap
 from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QApplication
 
@@ -51,12 +51,17 @@ def apply_theme(colours: Colours) -> None:
 
 def icon(name: str, colour: str = "", size: int = 48) -> QIcon:
     """One of our icons, by default in the colour of text."""
-    pixmap = QPixmap(size, size)
-    pixmap.fill(Qt.GlobalColor.transparent)
-    drawing = icon_svg(name, colour or QApplication.palette().windowText().color().name())
-    with QPainter(pixmap) as painter:
-        QSvgRenderer(QByteArray(drawing)).render(painter)
-    return QIcon(pixmap)
+    colour = colour or QApplication.palette().windowText().color().name()
+    return QIcon(QPixmap.fromImage(_drawn(name, colour, size)))
+
+
+@cache
+def _drawn(name: str, colour: str, size: int) -> QImage:
+    image = QImage(size, size, QImage.Format.Format_ARGB32_Premultiplied)
+    image.fill(Qt.GlobalColor.transparent)
+    with QPainter(image) as painter:
+        QSvgRenderer(QByteArray(icon_svg(name, colour))).render(painter)
+    return image
 
 
 @cache

@@ -1,5 +1,6 @@
 """Words of the trace headers and of the binary header, read from and written to raw bytes."""
 
+import re
 import struct
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -67,10 +68,8 @@ def set_binary_words(head: bytearray, order: str, values: Mapping[str, float]) -
 def decode_text(block: bytes) -> str:
     """A text header in EBCDIC or ASCII, whichever reads better, as one printable string."""
     readings = (block.decode("cp037"), block.decode("latin-1"))
-    best = max(
-        readings, key=lambda text: sum(c.isascii() and (c.isalnum() or c == " ") for c in text)
-    )
-    return "".join(c if c.isprintable() else " " for c in best)
+    best = max(readings, key=lambda text: len(re.findall("[A-Za-z0-9 ]", text)))
+    return best.translate({ord(c): " " for c in set(best) if not c.isprintable()})
 
 
 @dataclass(frozen=True)

@@ -1,3 +1,4 @@
+import shutil
 import threading
 
 import numpy as np
@@ -29,19 +30,24 @@ def start(qtbot, here, private_home):
     assert not [thread for thread in threading.enumerate() if thread.name.startswith("pieslice")]
 
 
-@pytest.fixture
-def line(here):
-    return files.shots(
-        here / "line.sgy", [shot(X, np.random.default_rng(n), 400)[1] for n in range(5)], X
-    )
+@pytest.fixture(scope="session")
+def originals(tmp_path_factory):
+    """Each test gets its own copy of these."""
+    folder, rng = tmp_path_factory.mktemp("originals"), np.random.default_rng(0)
+    shots = [shot(X, np.random.default_rng(n), 400)[1] for n in range(5)]
+    files.shots(folder / "line.sgy", shots, X)
+    files.cube(folder / "cube.sgy", faulted(rng, (40, 44, 180))[1], rng.random((40, 44)) > 0.03)
+    return folder
 
 
 @pytest.fixture
-def cube(here):
-    rng = np.random.default_rng(0)
-    return files.cube(
-        here / "cube.sgy", faulted(rng, (40, 44, 180))[1], rng.random((40, 44)) > 0.03
-    )
+def line(here, originals):
+    return shutil.copyfile(originals / "line.sgy", here / "line.sgy")
+
+
+@pytest.fixture
+def cube(here, originals):
+    return shutil.copyfile(originals / "cube.sgy", here / "cube.sgy")
 
 
 @pytest.fixture
