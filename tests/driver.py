@@ -14,7 +14,7 @@ PLAIN = Qt.KeyboardModifier.NoModifier
 
 
 class Driver:
-    def __init__(self, paths=(), reading=None, answers=()):
+    def __init__(self, paths=(), reading=None, answers=(), filters=None):
         QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
         self.answers, self.asked = list(answers), []
         self._watch = QTimer(interval=2)
@@ -24,7 +24,10 @@ class Driver:
         self.document, self.panes = self.window.document, self.window.workspace
         self.window.resize(1366, 730)
         self.window.show()
-        self.window.start(list(paths), reading)
+        if filters:
+            self.window.opening.open(list(paths), reading, filters)
+        else:
+            self.window.start(list(paths), reading)
         self.settle()
 
     def end(self, *, crash=False):

@@ -46,17 +46,19 @@ def sample_bytes(trace, code, order):
 
 
 def records(traces, *, code=5, order=">", extra=b"", **words):
-    out, varies = [], {name for name, values in words.items() if np.ndim(values)}
-    for n, trace in enumerate(traces):
-        header = bytearray(240)
-        for name, values in ({"trid": 1, "ns": len(trace) % 65536, "dt": 2000} | words).items():
-            value = values[n] if name in varies else values
-            byte, kind = WORDS.get(name) or (int(name[1:]), name[0])  # As f37, for a float there.
-            struct.pack_into(
-                order + kind, header, byte - 1, value if kind in "fd" else round(value)
-            )
-        out.append(bytes(header) + extra + sample_bytes(trace, code, order))
-    return b"".join(out)
+    headers = np.zeros((len(traces), 240), "u1")
+    usual = {"trid": 1, "ns": [len(trace) % 65536 for trace in traces], "dt": 2000}
+    for name, values in (usual | words).items():
+        byte, kind = WORDS.get(name) or (int(name[1:]), name[0])  # As f37, for a float there.
+        values = np.ravel(values)[: len(traces)].tolist()
+        values = values if kind in "fd" else [round(value) for value in values]
+        packed = struct.pack(f"{order}{len(values)}{kind}", *values)
+        size = struct.calcsize(order + kind)
+        headers[:, byte - 1 : byte - 1 + size] = np.frombuffer(packed, "u1").reshape(-1, size)
+    return b"".join(
+        header.tobytes() + extra + sample_bytes(trace, code, order)
+        for header, trace in zip(headers, traces, strict=True)
+    )
 
 
 def segy(path, traces, *, code=5, order=">", binary=None, between=b"", tail=b"", **words):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pieslice import Gather, SeismicFile
-from waves import rms
+from waves import arrivals, rms
 
 DT = 0.004
 FOOT = 0.3048
@@ -60,11 +60,7 @@ def gained_share(gather, difference, seconds=0.5):
 
 def _waves(times, sizes, spectrum, f, q):
     """Events × traces of times, with constant-Q absorption, as traces."""
-    total = sum(
-        size[:, None] * np.exp(-f * t[:, None] * (2j * np.pi + np.pi / q))
-        for t, size in zip(times, sizes, strict=True)
-    )
-    return np.fft.irfft(total * spectrum)[:, : (len(f) - 1)]
+    return np.fft.irfft(arrivals(times, sizes, f, q) * spectrum)[:, : (len(f) - 1)]
 
 
 def earth(x, rng, *, statics=0.005, events=150, top=70, length=750):

@@ -54,18 +54,27 @@ def shot(x, rng, length=1200):
     return clean.astype("f4"), (clean + gain * roll).astype("f4")
 
 
+def arrivals(times, sizes, f, q=np.inf):
+    """The spectra, traces × f, of spikes at events × traces of times, with constant-Q absorption.
+
+    `f` runs evenly from 0, so each exponential is that of a coarse step times that of a fine one.
+    """
+    rates = -np.transpose(times)[..., None] * (2j * np.pi + np.pi / q)
+    coarse = np.transpose(sizes)[..., None] * np.exp(rates * f[::32])
+    return (coarse.mT @ np.exp(rates * f[:32])).reshape(len(rates), -1)[:, : len(f)]
+
+
 def reflections(x, rng, dt=0.004, length=750):
     """Dipping hyperbolas of 6 to 55 Hz with statics and gains. `x` may be along + i · aside."""
     f = np.fft.rfftfreq(2 * length, dt)
     band = np.interp(f, [4, 9, 42, 58], [0, 1, 1, 0]) * np.exp(
         -2j * np.pi * f * rng.normal(0, 0.002, (len(x), 1))
     )
-    spectrum = 0
+    times, sizes = [], []
     for t0 in rng.uniform(0.4, 0.92 * dt * length, 24):
-        t = np.hypot(t0 + rng.normal(0, 3e-5) * x.real, np.abs(x) / (2100 + 650 * t0))[:, None]
-        spectrum += (
-            rng.uniform(0.4, 1) * rng.choice([-1, 1]) * np.exp(-2j * np.pi * f * t) / (1 + t)
-        )
+        times.append(np.hypot(t0 + rng.normal(0, 3e-5) * x.real, np.abs(x) / (2100 + 650 * t0)))
+        sizes.append(rng.uniform(0.4, 1) * rng.choice([-1, 1]) / (1 + times[-1]))
+    spectrum = arrivals(times, sizes, f)
     traces = np.fft.irfft(spectrum * band)[:, :length] * rng.normal(1, 0.08, (len(x), 1))
     return (traces + 0.03 * rms(traces) * rng.standard_normal(traces.shape)).astype("f4")
 

@@ -213,19 +213,23 @@ def test_spectral_filters_in_blocks_stay_within_the_stated_error(method, tmp_pat
     assert rms(np.load(tmp_path / "b.npy") - whole) < 0.03 * rms(whole)
 
 
+@pytest.fixture(scope="module")
+def large_cube(tmp_path_factory):
+    return files.cube(tmp_path_factory.mktemp("large") / "a.sgy", noise(150, 150, 200))
+
+
 @pytest.mark.parametrize(
     "step",
     [Median(radius=2), FK3D(), FK3D(method="mean"), Smooth(), Enhance(), FK()],
     ids=lambda step: step._about.name,
 )
-def test_a_cube_goes_through_within_its_memory_budget(step, tmp_path):
-    path = files.cube(tmp_path / "a.sgy", noise(150, 150, 200))
+def test_a_cube_goes_through_within_its_memory_budget(step, large_cube, tmp_path):
     apply(step, noise(9, 9, 20), dt=0.004, dx=25)  # Imports and compiling are not the cube's.
     tracemalloc.start()
     try:
         export(
             Recipe([step], Reading(memory=32)),
-            path,
+            large_cube,
             tmp_path / "b.sgy",
             difference=tmp_path / "d.sgy",
         )

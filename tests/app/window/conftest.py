@@ -53,8 +53,6 @@ def cube(here, originals):
 @pytest.fixture
 def user(start, line):
     """At the default fan, with all of the spectrum in view."""
-    driver = start(line)
-    driver.window.opening.open([line], filters=[FK()])
-    driver.settle()
+    driver = start(line, filters=[FK()])
     driver.press("Ctrl+0")
     return driver
