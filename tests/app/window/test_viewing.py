@@ -189,6 +189,16 @@ def test_the_readout_does_not_outlive_its_file(user, cube):
     assert "Hz" not in user.window.status.readout.text()
 
 
+def test_the_readout_shows_no_minus_on_a_zero(user):
+    told = set()
+    for k in np.linspace(-0.001, 0.001, 9):
+        for f in (0.01, 0.3):
+            user.move(user.spectrum, (k, f))
+            told |= set(user.window.status.readout.text().replace("−", "-").split())
+    zeros = {word for word in told if not word.strip("-0.")}
+    assert zeros and not any(word.startswith("-") for word in zeros)
+
+
 def test_late_first_breaks_are_not_blown_up_by_the_display_gain(start, here):
     onsets = np.linspace(40, 520, 60)[:, None]
     data = noise(60, 600) * np.where(np.arange(600) > onsets, 1, 0.003)

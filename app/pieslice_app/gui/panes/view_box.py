@@ -1,6 +1,7 @@
 """Hands the mouse to a tool. What the tool does not want pans and zooms."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import pyqtgraph as pg
@@ -35,7 +36,8 @@ class ViewBox(pg.ViewBox):
 
     def hear_clicks_around(self) -> None:
         """Take the clicks on the margins of the scene too."""
-        self.scene().sigMouseClicked.connect(self._clicked_around)
+        # PySide 6.8 would list a bare method as a slot before the signals, and warn of the order.
+        self.scene().sigMouseClicked.connect(partial(self._clicked_around))
 
     def _clicked_around(self, event: Any) -> None:
         if not event.isAccepted():
