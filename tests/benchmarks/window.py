@@ -48,6 +48,7 @@ def watched(self, *given):
         os._exit(0)
 PictureItem.paint = watched
 main()
+sys.exit("The window ended before its first picture.")
 """
 
 
