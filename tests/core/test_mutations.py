@@ -70,7 +70,7 @@ def test_seismic_readers(name, tmp_path):
     in_traces = [start + 288 * n + byte - 1 for n in range(8) for byte, _ in files.WORDS.values()]
     places = range(len(whole)) if name == "seg2" else in_traces + 8 * HEADER_WORDS * bool(start)
     survived = 0
-    for _ in range(200):
+    for _ in range(300):
         path.write_bytes(damaged(whole, rng, places, EXTREMES))
         with suppress(PiesliceError):
             file = SeismicFile(path)
@@ -80,7 +80,7 @@ def test_seismic_readers(name, tmp_path):
                 == data.samples.shape
             )
             survived += 1
-    assert survived > 20
+    assert survived > 30
 
 
 @pytest.mark.parametrize("kind", ["picks", "recipe", "columns"])
