@@ -27,6 +27,7 @@ def pytest_collection_finish():
 @pytest.fixture(autouse=True)
 def private_home(tmp_path_factory, monkeypatch):
     """No test reads or writes the user's own preferences."""
+    # Not mktemp, which lists every earlier folder to number the next.
     home = Path(tempfile.mkdtemp(prefix="home", dir=tmp_path_factory.getbasetemp()))
     monkeypatch.setenv("PIESLICE_HOME", str(home))
     return home

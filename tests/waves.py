@@ -59,9 +59,10 @@ def arrivals(times, sizes, f, q=np.inf):
 
     `f` runs evenly from 0, so each exponential is that of a coarse step times that of a fine one.
     """
+    fine = 32  # Near the square root of the usual count of frequencies.
     rates = -np.transpose(times)[..., None] * (2j * np.pi + np.pi / q)
-    coarse = np.transpose(sizes)[..., None] * np.exp(rates * f[::32])
-    return (coarse.mT @ np.exp(rates * f[:32])).reshape(len(rates), -1)[:, : len(f)]
+    coarse = np.transpose(sizes)[..., None] * np.exp(rates * f[::fine])
+    return (coarse.mT @ np.exp(rates * f[:fine])).reshape(len(rates), -1)[:, : len(f)]
 
 
 def reflections(x, rng, dt=0.004, length=750):

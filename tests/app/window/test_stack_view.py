@@ -46,10 +46,7 @@ def table(here):
 
 @pytest.fixture
 def user(start, rolling):
-    driver = start(rolling)
-    driver.window.opening.open([rolling], filters=[FAN])
-    driver.settle()
-    return driver
+    return start(rolling, filters=[FAN])
 
 
 def stacks(user):
